@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Tests start many processes, each of which would otherwise compile our source again.
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 3 --dist worksteal
 
-.PHONY: install demo test test-slow soak lint lint-firmware
+.PHONY: install demo test test-slow soak bench lint lint-firmware
 
 install: .venv/.installed
 
@@ -28,6 +28,9 @@ test-slow: .venv/.dev-installed
 
 soak: .venv/.dev-installed
 	$(BIN)/pytest -m soak --timeout 3600 $(ARGS)
+
+bench: .venv/.dev-installed
+	@$(BIN)/python -m benchmarks.harness $(ARGS)
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check .

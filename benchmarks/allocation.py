@@ -18,7 +18,7 @@ from pathlib import Path
 
 from baylight.cli.tables import print_table
 from baylight.optimizers.allocation import Plan, Problem, solve
-from baylight.simulation.allocation_problems import random_problem
+from baylight.simulation.experiments.allocation.problems import random_problem
 
 Row = tuple[str, ...]
 

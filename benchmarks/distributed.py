@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from baylight.cli.tables import print_table
-from baylight.simulation.ioev.city import draw_city, synthetic_signal
+from baylight.simulation.experiments.v2g.problems import draw_city, synthetic_signal
 
 
 def rehearse(file: Path, loss: float, broker: str | None) -> dict:

@@ -17,7 +17,7 @@ from pathlib import Path
 from baylight.cli.tables import print_table
 from baylight.optimizers.errors import Infeasible
 from baylight.optimizers.parking import Plan, Problem, solve
-from baylight.simulation.parking_problems import random_problem
+from baylight.simulation.experiments.parking.problems import random_problem
 
 Row = tuple[str, ...]
 

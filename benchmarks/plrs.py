@@ -17,9 +17,9 @@ from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.charging import Problem, solve
 from baylight.optimizers.charging.day import Day
 from baylight.optimizers.charging.paper import solve_as_printed
-from baylight.simulation.charging_problems import random_problem
-from baylight.simulation.plrs.fleet import draw_trips
-from baylight.simulation.plrs.sites import day_problem
+from baylight.simulation.experiments.charging.fleet import draw_trips
+from baylight.simulation.experiments.charging.problems import random_problem
+from baylight.simulation.experiments.charging.sites import day_problem
 
 T = TypeVar("T")
 Objective = Literal["revenue", "fulfilled"]

@@ -14,6 +14,7 @@ from zoneinfo import ZoneInfo
 import cvxpy as cp
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.cli.tables import print_table
 from baylight.inputs.tariffs import flat_tariff
 from baylight.live.charging import Planner, PluggedCar
@@ -21,7 +22,6 @@ from baylight.live.charging.limits import WiredLimits
 from baylight.live.charging.market import TariffMarket
 from baylight.live.charging.periods import Periods
 from baylight.optimizers.charging.rolling import Problem, solve
-from baylight.optimizers.highs import Floats
 from baylight_gateway.site import Site
 from baylight_gateway.site.charging import Charging
 

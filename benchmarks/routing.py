@@ -20,8 +20,14 @@ from baylight.inputs.generation import read_generation
 from baylight.inputs.roads import read_roads
 from baylight.optimizers.routing import Problem, solve
 from baylight.optimizers.routing.problem import OBJECTIVES, Objective
-from baylight.simulation.avls.cases import Setting, random_problem, random_town, town_of, wind_of
-from baylight.simulation.avls.experiment import SMALL, duel
+from baylight.simulation.experiments.routing.experiment import SMALL, duel
+from baylight.simulation.experiments.routing.problems import (
+    Setting,
+    random_problem,
+    random_town,
+    town_of,
+    wind_of,
+)
 
 SHARED = Path(os.environ.get("BAYLIGHT_SHARED", Path(__file__).parents[2] / "shared"))
 HEADER = "case", "objective", "value", "bound", "gap %", "left out", "cpu s", "peak MB"

@@ -21,7 +21,7 @@ from baylight.cli.tables import print_table
 from baylight.optimizers.v2g import Plan, Problem, solve
 from baylight.optimizers.v2g.batteries import Batteries
 from baylight.optimizers.v2g.market import Market, stays_of
-from baylight.simulation.ioev.city import draw_city, synthetic_signal
+from baylight.simulation.experiments.v2g.problems import draw_city, synthetic_signal
 
 Row = tuple[str, ...]
 

@@ -26,7 +26,7 @@ from baylight.inputs.rounds.sheets import read_drops, read_stations, read_traffi
 from baylight.inputs.text import read_json
 from baylight.inputs.zones import zone_from_flag
 from baylight.optimizers.routing.problem import Objective
-from baylight.simulation.avls.report import write_report
+from baylight.simulation.schedule_page import write_report
 from baylight.web.sheets import sheet
 from baylight_gateway.errors import InputError
 

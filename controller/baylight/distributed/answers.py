@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.distributed import messages
 from baylight.optimizers import parking, v2g
 from baylight.optimizers.errors import BadProblem, BrokenPlan
 from baylight.optimizers.fields import build
-from baylight.optimizers.highs import Floats
 from baylight.optimizers.parking.vehicles import NOWHERE, respond
 from baylight.optimizers.v2g.batteries import Batteries, require_targets_in_reach
 from baylight.optimizers.v2g.check import check_power

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.distributed import messages
 from baylight.distributed.exchange import Exchange, Traffic
 from baylight.distributed.line import Network
 from baylight.optimizers import parking, v2g
 from baylight.optimizers.answer import Answer, Stopwatch
-from baylight.optimizers.highs import Floats
 from baylight.optimizers.parking.bargain import Offer, bargain
 from baylight.optimizers.parking.vehicles import NOWHERE
 from baylight.optimizers.v2g.admm import coordinate

@@ -9,9 +9,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import ArrayLike
 
+from baylight.arrays import Floats
 from baylight.inputs import vocabulary
 from baylight.inputs.document import Document
-from baylight.inputs.local_time import DAY_S, Floats
+from baylight.inputs.local_time import DAY_S
 from baylight.inputs.meanings import Chooser
 from baylight.inputs.options import SERIES_MEANINGS, ReadOptions
 from baylight.inputs.quantities import Quantity, read_quantity

@@ -6,10 +6,11 @@ from datetime import datetime, tzinfo
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from baylight.arrays import Floats
+
 DAY_S = 86_400
 _QUARTER_HOUR_S = 900
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 

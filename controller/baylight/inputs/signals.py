@@ -9,8 +9,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from baylight.arrays import Floats
 from baylight.inputs.document import Document
-from baylight.inputs.local_time import DAY_S, Floats
+from baylight.inputs.local_time import DAY_S
 from baylight.inputs.meanings import Chooser, Meaning
 from baylight.inputs.options import SERIES_MEANINGS, ReadOptions
 from baylight.inputs.reading import Notes, Reading

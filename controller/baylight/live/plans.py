@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.alarms import Trouble
 from baylight.live.charging import CarOutcome, LotPlan, PluggedCar, Promise
 from baylight.live.forecast import SHORT_KWH, Forecast
@@ -14,7 +15,6 @@ from baylight.live.keeper import Keeper
 from baylight.live.overrides import Overrides
 from baylight.live.planning import Planning
 from baylight.live.sessions import Mode, Session, Sessions
-from baylight.optimizers.highs import Floats
 from baylight.store import queries, tables
 from baylight.store.database import Database, Row
 from baylight_gateway.clock import Clock

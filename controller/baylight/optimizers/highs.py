@@ -7,11 +7,11 @@ from typing import Any
 
 import highspy
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from baylight.arrays import Floats, Indices
+
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 
 

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from baylight.cli import build_app
 from baylight.inputs.fleets.moments import Moments
 from baylight.inputs.reading import Unusable
-from baylight.simulation.cpp import experiment
+from baylight.simulation.experiments.parking import experiment
 from tests.support.lots import at
 
 HOME, LOT = at(-5000), at(0)

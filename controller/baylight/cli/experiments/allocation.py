@@ -28,8 +28,12 @@ def allocation(
     """
     require_place_for(out)
 
-    from baylight.simulation.district.experiment import run_experiment
-    from baylight.simulation.district.page import change_table, metrics_table, write_report
+    from baylight.simulation.experiments.allocation.experiment import run_experiment
+    from baylight.simulation.experiments.allocation.page import (
+        change_table,
+        metrics_table,
+        write_report,
+    )
 
     results = run_experiment(runs, seed, duration, on_step=announce)
     write_report(out, results)

@@ -31,8 +31,12 @@ def charging(
         raise InputError(f"--scale must be from 0.01 to 10, not {scale:g}.")
     require_place_for(out)
 
-    from baylight.simulation.plrs.experiment import run_experiment
-    from baylight.simulation.plrs.page import missed_table, revenue_table, write_report
+    from baylight.simulation.experiments.charging.experiment import run_experiment
+    from baylight.simulation.experiments.charging.page import (
+        missed_table,
+        revenue_table,
+        write_report,
+    )
 
     results = run_experiment(runs, seed, scale, announce)
     write_report(out, results)

@@ -36,8 +36,8 @@ def parking(
     """
     require_place_for(out)
 
-    from baylight.simulation.cpp.experiment import METHODS, Experiment
-    from baylight.simulation.cpp.page import tables, write_report
+    from baylight.simulation.experiments.parking.experiment import METHODS, Experiment
+    from baylight.simulation.experiments.parking.page import tables, write_report
 
     methods = (*METHODS, "ilp") if ilp else METHODS
     results = Experiment(cases, seed, capacity / 100, most_vehicles, methods).run(announce)

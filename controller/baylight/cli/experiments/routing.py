@@ -39,9 +39,9 @@ def routing(
 
     from baylight.inputs.generation import read_generation
     from baylight.inputs.roads import read_roads
-    from baylight.simulation.avls.cases import town_of, wind_of
-    from baylight.simulation.avls.experiment import Setup, run_experiment
-    from baylight.simulation.avls.page import tables, write_report
+    from baylight.simulation.experiments.routing.experiment import Setup, run_experiment
+    from baylight.simulation.experiments.routing.page import tables, write_report
+    from baylight.simulation.experiments.routing.problems import town_of, wind_of
 
     town = town_of(read_roads(map_file)) if map_file else None
     wind = wind_of(read_generation(generation)) if generation else None

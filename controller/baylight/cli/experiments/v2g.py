@@ -42,9 +42,9 @@ def v2g(
     import numpy as np
 
     from baylight.inputs.signals import read_signal
-    from baylight.simulation.ioev.city import SLOT_MINUTES, SLOTS, synthetic_signal
-    from baylight.simulation.ioev.experiment import FLEETS, run_experiment
-    from baylight.simulation.ioev.page import scenario_table, size_table, write_report
+    from baylight.simulation.experiments.v2g.experiment import FLEETS, run_experiment
+    from baylight.simulation.experiments.v2g.page import scenario_table, size_table, write_report
+    from baylight.simulation.experiments.v2g.problems import SLOT_MINUTES, SLOTS, synthetic_signal
 
     signals = {} if files else {"a synthetic signal": synthetic_signal(seed)}
     for file in files or ():

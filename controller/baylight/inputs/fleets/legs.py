@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.inputs.fleets.model import Facility
 from baylight.inputs.roads import Roads
-from baylight.inputs.roads.model import KERB_KMH, MAX_SNAP_M, Floats, straight_m
+from baylight.inputs.roads.model import KERB_KMH, MAX_SNAP_M, straight_m
 from baylight.inputs.values.cells import quoted
 
 

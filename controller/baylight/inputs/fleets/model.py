@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict, Field
 
-from baylight.optimizers.parking.problem import Ints
+from baylight.arrays import Ints
 
 
 class Vehicle(BaseModel):

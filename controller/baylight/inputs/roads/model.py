@@ -10,12 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
+from baylight.arrays import Floats, Ints
 from baylight.inputs.reading import Reading
 from baylight.inputs.values.cells import quoted
 from baylight_gateway.errors import InputError
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 Measure = Literal["time", "distance"]
 
 EARTH_RADIUS_M = 6_371_009.0

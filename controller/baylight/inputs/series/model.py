@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from baylight.inputs.local_time import DAY_S, Floats, Integers, offsets_s, slot_samples
+from baylight.arrays import Floats
+from baylight.inputs.local_time import DAY_S, Integers, offsets_s, slot_samples
 
 _NEARBY_DAYS = (-1, 1, -2, 2, -3, 3, -7, 7)
 

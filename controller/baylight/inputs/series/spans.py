@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from baylight.inputs.local_time import DAY_S, Floats
+from baylight.arrays import Floats
+from baylight.inputs.local_time import DAY_S
 from baylight.inputs.quantities import Values
 from baylight.inputs.reading import Notes, Unusable
 from baylight.inputs.series.axis import Axis

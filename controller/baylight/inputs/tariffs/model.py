@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from baylight.inputs.local_time import Floats, Integers, slot_samples, wall_clock
+from baylight.arrays import Floats
+from baylight.inputs.local_time import Integers, slot_samples, wall_clock
 from baylight.inputs.series import Series
 from baylight.inputs.tariffs.timetable import Timetable
 

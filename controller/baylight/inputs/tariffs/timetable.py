@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from baylight.inputs.local_time import Floats, Integers, WallClock
+from baylight.arrays import Floats
+from baylight.inputs.local_time import Integers, WallClock
 
 MINUTES = 24 * 60
 WEEKDAYS, WEEKEND, ALL_DAYS = range(5), range(5, 7), range(7)

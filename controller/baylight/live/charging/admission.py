@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.cars import PluggedCar, Promise
 from baylight.live.charging.day_ahead import Waves
 from baylight.live.charging.demand import owed_kwh
@@ -16,7 +17,6 @@ from baylight.live.charging.periods import HOUR_S
 from baylight.live.charging.surroundings import Limits, Outlet
 from baylight.live.charging.taper import latest_kw
 from baylight.optimizers.charging.rolling import Problem, solve
-from baylight.optimizers.highs import Floats
 from baylight_gateway.site.charging import Charging
 
 MARGIN = 0.999

@@ -4,8 +4,8 @@ from datetime import tzinfo
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.periods import DAY_S, HOUR_S, utc_offset_s
-from baylight.optimizers.highs import Floats
 
 KEPT_HOURS = 7 * 24
 

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.cars import PluggedCar
 from baylight.live.charging.history import History, code, is_weekend
 from baylight.live.charging.periods import HOUR_S, Periods
 from baylight.live.charging.surroundings import Outlet
-from baylight.optimizers.highs import Floats
 
 LEARNED_DAYS = 28
 WAVE_S = 2 * HOUR_S

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from baylight.arrays import Floats
 from baylight.live.charging.cars import PluggedCar
 from baylight.live.charging.habits import Outcomes
 from baylight.live.charging.intake import Intake
@@ -13,7 +14,6 @@ from baylight.live.charging.lot_ahead import LotAhead
 from baylight.live.charging.periods import HOUR_S
 from baylight.live.charging.surroundings import Outlet
 from baylight.live.charging.taper import latest_kw
-from baylight.optimizers.highs import Floats
 
 MET_KWH = 1e-3
 RETRY_KW = 1.0

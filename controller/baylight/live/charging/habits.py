@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.cars import PastSession, PluggedCar
 from baylight.live.charging.history import History, Sessions, is_weekend
 from baylight.live.charging.periods import HOUR_S
-from baylight.optimizers.highs import Floats
 from baylight_gateway.site.charging import Charging
 
 OUTCOMES = 40

@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.surroundings import Outlet
-from baylight.optimizers.highs import Floats
 from baylight_gateway.site import Lot
 from baylight_gateway.site.wiring import MIN_A, Wiring
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.periods import Periods
 from baylight.live.charging.surroundings import Limits, Market
 from baylight.optimizers.charging.rolling import PeakCharge
-from baylight.optimizers.highs import Floats
 
 Peaks = float | Mapping[str, float]
 """The billing period's highest import so far: one figure, or one for each demand charge."""

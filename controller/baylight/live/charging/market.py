@@ -6,10 +6,10 @@ from datetime import datetime
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.inputs.generation import Generation
 from baylight.inputs.tariffs import Tariff
 from baylight.live.charging.surroundings import DemandCharge
-from baylight.optimizers.highs import Floats
 
 
 @dataclass

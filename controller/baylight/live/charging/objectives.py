@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.demand import Demand
 from baylight.live.charging.lot_ahead import LotAhead
-from baylight.optimizers.highs import Floats
 from baylight_gateway.site.charging import Objective
 
 TIE_BREAK = 2e-3

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.history import History
 from baylight.live.charging.periods import DAY_S, HOUR_S, WEEK_S, utc_offset_s
 from baylight.live.charging.surroundings import Market, Outlet
 from baylight.optimizers.charging.rolling.foresight import Stays, foresee
 from baylight.optimizers.charging.rolling.problem import PeakCharge
 from baylight.optimizers.errors import BrokenPlan
-from baylight.optimizers.highs import Floats
 
 _log = logging.getLogger(__name__)
 

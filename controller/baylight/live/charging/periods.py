@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from baylight.optimizers.highs import Floats, Indices
+from baylight.arrays import Floats, Indices
 
 HOUR_S = 3600.0
 DAY_S = 24 * HOUR_S

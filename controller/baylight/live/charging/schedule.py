@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.cars import CarOutcome, LotPlan, PluggedCar
 from baylight.live.charging.day_ahead import Waves
 from baylight.live.charging.demand import Demand, owed_kwh
@@ -14,7 +15,6 @@ from baylight.live.charging.periods import HOUR_S
 from baylight.live.charging.slots import as_tuples, by_slot
 from baylight.live.charging.urgency import urgency
 from baylight.optimizers.charging.rolling import Plan, Problem
-from baylight.optimizers.highs import Floats
 from baylight_gateway.site.charging import Objective
 
 BROKEN_KWH = 0.05

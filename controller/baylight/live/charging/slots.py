@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.periods import Periods
 from baylight.optimizers.charging.rolling import Problem
-from baylight.optimizers.highs import Floats
 
 
 def by_slot(periods: Periods, problem: Problem, power_kw: Floats, leave_at: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -6,8 +6,8 @@ charger's power. Run backwards from the departure, that is the latest that the e
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.periods import HOUR_S, Periods
-from baylight.optimizers.highs import Floats
 
 TAIL_KWH = 4.2
 LAST_SHARE = 0.145

@@ -7,9 +7,9 @@ as it is likely to have no slack. With departures known, that is least laxity fi
 import numpy as np
 from numpy.typing import NDArray
 
+from baylight.arrays import Floats
 from baylight.live.charging.habits import Outcomes
 from baylight.live.charging.periods import HOUR_S
-from baylight.optimizers.highs import Floats
 
 BLUR_H = 0.8
 LEAVING_SOON_H = 3

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Ints
 from baylight.inputs.fleets.formulation import Formulation, Visit
 from baylight.inputs.fleets.legs import Streets
 from baylight.inputs.fleets.model import Facility, Horizon, Vehicle
@@ -13,7 +14,6 @@ from baylight.live.fleets.fleet import Fleet, Trip
 from baylight.live.fleets.room import Kind
 from baylight.live.reservations import Point
 from baylight.optimizers.parking import Plan
-from baylight.optimizers.parking.problem import Ints
 from baylight_gateway.site import Lot, Site
 
 SLOT_S = 300.0

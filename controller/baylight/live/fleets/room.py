@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baylight.arrays import Ints
 from baylight.inputs.fleets.model import Horizon
 from baylight.live.fleets.bookings import Booking
 from baylight.live.reservations import Book, Wishes
-from baylight.optimizers.parking.problem import Ints
 
 UNKNOWN_STAY_S = 2 * 3600.0
 """How much longer a car is taken to stay when its driver has not said."""

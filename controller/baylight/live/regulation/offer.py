@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.surroundings import Outlet
 from baylight.live.regulation.cars import Car, Reach
 from baylight.live.regulation.split import Band
-from baylight.optimizers.highs import Floats
 
 FILL = 0.95
 """The share of the wiring that is offered, so that a restless building does not undo each offer."""

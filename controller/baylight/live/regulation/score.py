@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 
 SAMPLE_S = 10
 HOUR = 360

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.inputs.fleets.model import Horizon
 from baylight.inputs.rounds.itineraries import Schedule
 from baylight.inputs.rounds.model import Orders, Place, Station
@@ -12,7 +13,6 @@ from baylight.live.fleets import Booking, Stop
 from baylight.live.fleets.bookings import LEAD_S
 from baylight.live.reservations import Point
 from baylight.live.rounds.model import Round
-from baylight.optimizers.highs import Floats
 from baylight.optimizers.routing.problem import Objective
 from baylight_gateway.site import Lot
 from baylight_gateway.site.wiring import Wiring

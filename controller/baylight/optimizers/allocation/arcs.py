@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baylight.optimizers.allocation.costs import NOWHERE, Costs, Flags, Floats, Indices
+from baylight.arrays import Flags, Floats, Indices
+from baylight.optimizers.allocation.costs import NOWHERE, Costs
 
 WAITING_COST = 1.0
 

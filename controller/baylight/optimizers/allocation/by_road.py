@@ -3,12 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.allocation.problem import Resource, User
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 
 class ByRoad:

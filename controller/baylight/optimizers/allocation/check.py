@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from baylight.optimizers.allocation.costs import NOWHERE, Costs, Flags, Indices
+from baylight.arrays import Flags, Indices
+from baylight.optimizers.allocation.costs import NOWHERE, Costs
 from baylight.optimizers.allocation.problem import Problem
 from baylight.optimizers.errors import BrokenPlan
 

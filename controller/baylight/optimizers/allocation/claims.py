@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from baylight.arrays import Flags, Floats, Indices
 from baylight.optimizers.allocation.arcs import Arcs, blocks_of
-from baylight.optimizers.allocation.costs import Costs, Flags, Floats, Indices
+from baylight.optimizers.allocation.costs import Costs
 
 ANYONE = -1
 

@@ -7,15 +7,12 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from baylight.arrays import Flags, Floats, Indices
 from baylight.optimizers.allocation.by_road import ByRoad
 from baylight.optimizers.allocation.problem import Resource, User
 from baylight.optimizers.fields import LARGEST
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
 Limit = Literal["needs", "refused", "max_distance_m", "max_travel_s", "max_cost"]
 
 NOWHERE = -1

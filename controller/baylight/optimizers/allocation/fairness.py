@@ -4,8 +4,9 @@ from collections import defaultdict
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.allocation.arcs import allowed_cost, blocks_of
-from baylight.optimizers.allocation.costs import NOWHERE, Costs, Floats, Indices
+from baylight.optimizers.allocation.costs import NOWHERE, Costs
 
 
 def cutoffs_s(costs: Costs, left: Indices) -> Floats:

@@ -5,8 +5,9 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
+from baylight.arrays import Flags, Floats, Indices
 from baylight.optimizers.allocation.arcs import DEAREST, WAITING_COST, Arcs, allowed_cost
-from baylight.optimizers.allocation.costs import NOWHERE, Costs, Flags, Floats, Indices
+from baylight.optimizers.allocation.costs import NOWHERE, Costs
 
 # The dense solver cannot be stopped, and its time grows with the cube of the size.
 _MOST_CELLS = 1_000_000

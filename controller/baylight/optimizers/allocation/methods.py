@@ -5,24 +5,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from baylight.arrays import Indices
 from baylight.optimizers.allocation.arcs import capped_excess, plan_cost
 from baylight.optimizers.allocation.check import check_indices
-from baylight.optimizers.allocation.costs import NOWHERE, Costs, Indices
+from baylight.optimizers.allocation.costs import NOWHERE, Costs
 from baylight.optimizers.allocation.fairness import is_fair
 from baylight.optimizers.allocation.matching import match_all
 from baylight.optimizers.allocation.paper import solve_as_printed
+from baylight.optimizers.allocation.plan import Plan
 from baylight.optimizers.allocation.problem import Problem
 from baylight.optimizers.allocation.proof import close_gap
 from baylight.optimizers.allocation.search import PROMISED_GAP, Search
-from baylight.optimizers.answer import Answer, Stopwatch, choose_method
+from baylight.optimizers.answer import Stopwatch, choose_method
 
 # Drivers move while a decision is being made.
 PATIENCE_S = 2.5
-
-
-@dataclass(frozen=True, kw_only=True)
-class Plan(Answer):
-    assignments: dict[str, str | None]
 
 
 @dataclass(frozen=True)

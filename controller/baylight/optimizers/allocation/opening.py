@@ -9,8 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from baylight.arrays import Floats
 from baylight.optimizers.allocation.arcs import WAITING_COST, Block
-from baylight.optimizers.allocation.costs import Costs, Floats
+from baylight.optimizers.allocation.costs import Costs
 from baylight.optimizers.answer import Stopwatch
 
 Singles = NDArray[np.float32]

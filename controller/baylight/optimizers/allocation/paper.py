@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from baylight.arrays import Indices
 from baylight.optimizers.allocation.arcs import WAITING_COST, Arcs, blocks_of, given_by
 from baylight.optimizers.allocation.claims import meetings
-from baylight.optimizers.allocation.costs import Costs, Indices
+from baylight.optimizers.allocation.costs import Costs
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.errors import BadProblem
 from baylight.optimizers.highs import Model

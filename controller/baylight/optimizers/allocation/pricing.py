@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.allocation.arcs import WAITING_COST, Block, blocks_of
 from baylight.optimizers.allocation.claims import Claims
-from baylight.optimizers.allocation.costs import Costs, Floats, Indices
+from baylight.optimizers.allocation.costs import Costs
 
 # A pair that is this close to a user's best choice may yet become it.
 NEAR_MISS = 0.02

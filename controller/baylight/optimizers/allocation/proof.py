@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from baylight.arrays import Flags
 from baylight.optimizers.allocation.arcs import WAITING_COST, Arcs, given_by, plan_keys
 from baylight.optimizers.allocation.claims import Claims, broken_claims, nearest_claims
-from baylight.optimizers.allocation.costs import NOWHERE, Flags
+from baylight.optimizers.allocation.costs import NOWHERE
 from baylight.optimizers.allocation.relaxation import model_rows
 from baylight.optimizers.allocation.search import Search
 from baylight.optimizers.highs import Model, Outcome

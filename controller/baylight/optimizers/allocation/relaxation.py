@@ -7,9 +7,10 @@ prices every pair. Any prices give a valid bound, so only quality depends on con
 import numpy as np
 from scipy import sparse
 
+from baylight.arrays import Flags, Floats, Indices
 from baylight.optimizers.allocation.arcs import WAITING_COST, Arcs
 from baylight.optimizers.allocation.claims import Claims, broken_claims
-from baylight.optimizers.allocation.costs import Costs, Flags, Floats, Indices
+from baylight.optimizers.allocation.costs import Costs
 from baylight.optimizers.allocation.opening import opening_prices
 from baylight.optimizers.allocation.pricing import NEAR_MISS, Market, Prices
 from baylight.optimizers.answer import Stopwatch

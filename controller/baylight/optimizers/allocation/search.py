@@ -5,8 +5,9 @@ import math
 
 import numpy as np
 
+from baylight.arrays import Flags, Indices
 from baylight.optimizers.allocation.arcs import WAITING_COST, Arcs, plan_cost, plan_keys
-from baylight.optimizers.allocation.costs import NOWHERE, Costs, Flags, Indices
+from baylight.optimizers.allocation.costs import NOWHERE, Costs
 from baylight.optimizers.allocation.fairness import cutoffs_s, make_fair
 from baylight.optimizers.allocation.matching import match
 from baylight.optimizers.allocation.relaxation import Relaxation

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from baylight.optimizers.charging.day import TOLERANCE, Day, Flags, Floats
+from baylight.arrays import Flags, Floats
+from baylight.optimizers.charging.day import TOLERANCE, Day
 from baylight.optimizers.charging.problem import Problem
 from baylight.optimizers.errors import BrokenPlan
 

@@ -7,7 +7,8 @@ that holds for every set. A handful of sets decide it, and a flow that falls sho
 
 import numpy as np
 
-from baylight.optimizers.charging.day import SLACK_KWH, Day, Flags, Floats
+from baylight.arrays import Flags, Floats
+from baylight.optimizers.charging.day import SLACK_KWH, Day
 from baylight.optimizers.charging.flow import Flow
 
 

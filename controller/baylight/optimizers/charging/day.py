@@ -4,13 +4,9 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 
 import numpy as np
-from numpy.typing import NDArray
 
+from baylight.arrays import Flags, Floats, Indices
 from baylight.optimizers.charging.problem import Problem
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 
 # A plan may miss a rule by this much (kW or kWh). The methods keep to a tenth of it.
 TOLERANCE = 1e-6

@@ -7,7 +7,7 @@ and the work for each grows in step with the cars.
 
 import numpy as np
 
-from baylight.optimizers.charging.day import Flags, Floats, Indices
+from baylight.arrays import Flags, Floats, Indices
 
 # Less than this is rounding, and no capacity.
 _DUST_KWH = 1e-10

@@ -9,9 +9,10 @@ import math
 
 import numpy as np
 
+from baylight.arrays import Flags, Floats, Indices
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.charging.cuts import Cuts
-from baylight.optimizers.charging.day import SLACK_KWH, Day, Flags, Floats, Indices
+from baylight.optimizers.charging.day import SLACK_KWH, Day
 from baylight.optimizers.charging.revenue import try_needs
 from baylight.optimizers.highs import Model
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from baylight.arrays import Flags, Floats
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.charging.day import Day, Flags, Floats
+from baylight.optimizers.charging.day import Day
 from baylight.optimizers.charging.fulfilled import most_fulfilled
 from baylight.optimizers.charging.problem import Problem
 from baylight.optimizers.charging.revenue import plan_energy

@@ -7,13 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from baylight.optimizers.answer import Answer, Stopwatch, choose_method
+from baylight.optimizers.answer import Stopwatch, choose_method
 from baylight.optimizers.charging.check import check_table
 from baylight.optimizers.charging.day import Day, Schedule
 from baylight.optimizers.charging.faults import shortage
 from baylight.optimizers.charging.fulfilled import fulfilled_bound, most_fulfilled
 from baylight.optimizers.charging.layers import plan_routine
 from baylight.optimizers.charging.paper import solve_as_printed
+from baylight.optimizers.charging.plan import Plan
 from baylight.optimizers.charging.problem import Problem
 from baylight.optimizers.charging.queues import Rule, run_queue
 from baylight.optimizers.charging.revenue import plan_energy
@@ -21,15 +22,6 @@ from baylight.optimizers.errors import BadProblem, Infeasible
 
 # MaxNRQ is NP-hard. The last car of a proof can take far longer than all the others.
 PATIENCE_S = 30.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Plan(Answer):
-    """`short_kwh` has the cars that leave with less than they require, and by how much."""
-
-    power_kw: dict[str, list[float]]
-    short_kwh: dict[str, float]
-    revenue: float
 
 
 @dataclass(frozen=True)

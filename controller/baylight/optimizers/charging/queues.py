@@ -4,7 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from baylight.optimizers.charging.day import Day, Floats
+from baylight.arrays import Floats
+from baylight.optimizers.charging.day import Day
 from baylight.optimizers.charging.flow import in_turn
 
 Rule = Literal["fcfs", "edf"]

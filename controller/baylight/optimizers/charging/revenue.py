@@ -7,7 +7,8 @@ required energy from the best slot down, then extra energy from the best slot do
 
 import numpy as np
 
-from baylight.optimizers.charging.day import Day, Flags, Floats
+from baylight.arrays import Flags, Floats
+from baylight.optimizers.charging.day import Day
 from baylight.optimizers.charging.flow import Flow
 
 

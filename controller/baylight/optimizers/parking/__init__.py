@@ -3,8 +3,9 @@
 See docs/parking.md.
 """
 
-from baylight.optimizers.parking.check import Stay, check
-from baylight.optimizers.parking.methods import Plan, solve
+from baylight.optimizers.parking.check import check
+from baylight.optimizers.parking.methods import solve
+from baylight.optimizers.parking.plan import Plan, Stay
 from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.rolling import replan
 

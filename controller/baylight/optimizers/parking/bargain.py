@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Flags, Floats, Ints
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.errors import Infeasible
 from baylight.optimizers.parking.operator import Operator, whole_bound
-from baylight.optimizers.parking.problem import Flags, Floats, Ints, Problem
+from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.search import PROMISED_GAP
 from baylight.optimizers.parking.vehicles import NOWHERE
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from baylight.optimizers.parking.problem import Flags, Floats, Ints, Problem
+from baylight.arrays import Flags, Floats, Ints
+from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.vehicles import NOWHERE, Plans, best_options, best_slots
 
 Gain = Callable[[Any, Ints], Floats]

@@ -1,19 +1,14 @@
 """Replay a plan against every rule."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Flags
 from baylight.optimizers.errors import BrokenPlan
-from baylight.optimizers.parking.problem import Flags, Problem
+from baylight.optimizers.parking.plan import Stay
+from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.vehicles import NOWHERE, Plans
-
-
-@dataclass(frozen=True, slots=True)
-class Stay:
-    facility: str
-    slots: tuple[int, ...]
 
 
 def check(problem: Problem, stays: Mapping[str, Stay], *, whole: bool = True) -> int:

@@ -10,11 +10,12 @@ import math
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
+from baylight.arrays import Flags, Ints
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.highs import Model
 from baylight.optimizers.parking.board import Board
 from baylight.optimizers.parking.operator import whole_bound
-from baylight.optimizers.parking.problem import Flags, Ints, Options, Problem
+from baylight.optimizers.parking.problem import Options, Problem
 from baylight.optimizers.parking.vehicles import Plans
 
 

@@ -6,10 +6,11 @@ from operator import attrgetter
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.parking.board import Board
 from baylight.optimizers.parking.operator import Operator, whole_bound
-from baylight.optimizers.parking.problem import Floats, Problem
+from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.search import PROMISED_GAP, Search
 from baylight.optimizers.parking.vehicles import Plans, respond
 

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from baylight.arrays import Floats, Ints
 from baylight.optimizers.parking.board import Board, Gain
-from baylight.optimizers.parking.problem import Floats, Ints, Problem
+from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.vehicles import NOWHERE, Plans
 
 

@@ -1,18 +1,19 @@
 """Solve a problem by a named method, and check the plan."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from baylight.optimizers.answer import Answer, Stopwatch, choose_method
+from baylight.optimizers.answer import Stopwatch, choose_method
 from baylight.optimizers.parking.board import Board
-from baylight.optimizers.parking.check import Stay, check_plans
+from baylight.optimizers.parking.check import check_plans
 from baylight.optimizers.parking.choices import solve_choices
 from baylight.optimizers.parking.dual import solve_dual
 from baylight.optimizers.parking.faults import no_plan, refuse_the_evident
 from baylight.optimizers.parking.greedy import greedy, packed, trimmed
 from baylight.optimizers.parking.ilp import MAX_VARIABLES, solve_ilp
+from baylight.optimizers.parking.plan import Plan, Stay
 from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.search import Search
 from baylight.optimizers.parking.vehicles import NOWHERE, Plans
@@ -22,15 +23,6 @@ PATIENCE_S = 10.0
 PATIENCE_WITHOUT_PLAN_S = 120.0
 # Beyond this, HiGHS would spend that time and gigabytes on loading the model.
 MAX_OPTIONS_TO_IMPROVE = 200_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Plan(Answer):
-    stays: dict[str, Stay]
-    unplaced: dict[str, str]
-    """Why each vehicle without a stay has none."""
-    short: dict[str, list[int]]
-    """For each facility whose demand is not met, the vehicles lacking in each slot."""
 
 
 def solve(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from baylight.optimizers.parking.problem import Floats, Ints
+from baylight.arrays import Floats, Ints
 
 # Section VI-A of the paper.
 FIRST_STEP = 0.01

@@ -7,14 +7,10 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from baylight.arrays import Flags, Ints
 from baylight.optimizers.errors import BadProblem
 from baylight.optimizers.fields import build, require_range, require_unique
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 
 MAX_SLOTS = 10_000
 MAX_VEHICLE_SLOTS = 100_000_000

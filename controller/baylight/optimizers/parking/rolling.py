@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from baylight.optimizers.errors import BadProblem
-from baylight.optimizers.parking.check import Stay
-from baylight.optimizers.parking.methods import Plan, solve
+from baylight.optimizers.parking.methods import solve
+from baylight.optimizers.parking.plan import Plan, Stay
 from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.vehicles import NOWHERE
 

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from baylight.arrays import Floats, Ints
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.parking.board import Board
 from baylight.optimizers.parking.operator import whole_bound
-from baylight.optimizers.parking.problem import Floats, Ints, Problem
+from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.vehicles import best_options, respond
 
 PROMISED_GAP = 0.001

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baylight.optimizers.parking.problem import Flags, Floats, Ints, Options, Problem
+from baylight.arrays import Flags, Floats, Ints
+from baylight.optimizers.parking.problem import Options, Problem
 
 NOWHERE = -1
 _CELLS_AT_ONCE = 1_000_000

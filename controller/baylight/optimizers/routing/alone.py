@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.routing.network import SLACK, Network
 from baylight.optimizers.routing.plan import Route
 from baylight.optimizers.routing.power import powered, used_kwh, worth

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.highs import Floats, Indices, Model
+from baylight.optimizers.highs import Model
 from baylight.optimizers.routing.network import Network, kwh_per_wear
 from baylight.optimizers.routing.plan import Route, Visit
 from baylight.optimizers.routing.problem import MOST_SLOTS, Vehicle, Window

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.highs import Floats
 from baylight.optimizers.routing.alone import Trip, best_trip, each
 from baylight.optimizers.routing.bounds import most_alone_kwh, most_together_kwh
 from baylight.optimizers.routing.fast import breadth_for, take_turns

@@ -7,7 +7,7 @@ from itertools import permutations
 
 import numpy as np
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.routing.harvest import Harvest, Stop
 from baylight.optimizers.routing.network import SLACK, Network, first_open, kwh_per_wear
 from baylight.optimizers.routing.plan import Route, Visit

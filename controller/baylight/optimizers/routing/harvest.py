@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from baylight.optimizers.highs import Floats, Indices
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.routing.hops import Hops, Piece, pieces
 from baylight.optimizers.routing.network import SLACK, Network
 from baylight.optimizers.routing.problem import Vehicle

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.routing.network import SLACK, Network, kwh_per_wear
 from baylight.optimizers.routing.problem import Vehicle
 

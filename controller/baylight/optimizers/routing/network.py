@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from baylight.optimizers.highs import Floats, Indices
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.routing.problem import Consumption, Link, Problem, Vehicle, Window
 
 Measure = Literal["km", "minutes", "wear"]

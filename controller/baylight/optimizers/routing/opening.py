@@ -5,8 +5,8 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
+from baylight.arrays import Floats
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.highs import Floats
 from baylight.optimizers.routing.alone import Trip, best_trip, each
 from baylight.optimizers.routing.network import Network
 from baylight.optimizers.routing.plan import Route

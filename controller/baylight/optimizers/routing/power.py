@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.routing.network import SLACK, Network, kwh_per_wear
 from baylight.optimizers.routing.plan import Route
 from baylight.optimizers.routing.problem import Objective, Vehicle

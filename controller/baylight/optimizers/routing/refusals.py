@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.routing.alone import best_trip
 from baylight.optimizers.routing.network import Network
 from baylight.optimizers.routing.opening import Effort, Unplanned

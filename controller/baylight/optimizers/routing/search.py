@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.routing.network import SLACK, Network, first_open, kwh_per_wear
 from baylight.optimizers.routing.outlook import Outlook
 from baylight.optimizers.routing.plan import Route, Visit

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.highs import Floats, Indices, Model
+from baylight.optimizers.highs import Model
 from baylight.optimizers.routing.network import Network
 from baylight.optimizers.routing.plan import Route
 from baylight.optimizers.routing.power import stays, used_kwh, worth

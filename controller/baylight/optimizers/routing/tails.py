@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from baylight.optimizers.highs import Floats, Indices
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.routing.network import SLACK, Measure, Network, kwh_per_wear
 from baylight.optimizers.routing.problem import Vehicle
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.highs import Floats
 from baylight.optimizers.v2g.dispatch import Dispatch
 from baylight.optimizers.v2g.market import Market
 from baylight.optimizers.v2g.search import Schedule, search

@@ -4,13 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from baylight.arrays import Flags, Floats, Indices
 from baylight.optimizers.errors import Infeasible
-from baylight.optimizers.highs import Floats, Indices
 from baylight.optimizers.v2g.problem import Vehicle
-
-Flags = NDArray[np.bool_]
 
 TOLERANCE = 1e-6
 MOST_NAMED = 10

@@ -7,7 +7,7 @@ from typing import Any
 import cvxpy
 import numpy as np
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.v2g.batteries import Batteries
 from baylight.optimizers.v2g.garages import peaks
 from baylight.optimizers.v2g.market import Market

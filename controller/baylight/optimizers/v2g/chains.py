@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import lapack
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 
 # Slots are taken in spans whose product of links, each at least _WEAKEST, still fits a float.
 _SPAN_DIGITS = 200

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from baylight.arrays import Flags, Floats, Indices
 from baylight.optimizers.errors import BrokenPlan
-from baylight.optimizers.highs import Floats, Indices
-from baylight.optimizers.v2g.batteries import TOLERANCE, Batteries, Flags
+from baylight.optimizers.v2g.batteries import TOLERANCE, Batteries
 from baylight.optimizers.v2g.garages import occupancy
 from baylight.optimizers.v2g.market import Market, stays_of
 from baylight.optimizers.v2g.problem import Problem

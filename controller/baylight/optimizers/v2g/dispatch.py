@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.highs import Floats
 from baylight.optimizers.v2g.batteries import Batteries
 from baylight.optimizers.v2g.interior import Optimum, minimise
 from baylight.optimizers.v2g.market import Signal

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.errors import Infeasible
-from baylight.optimizers.highs import Floats, Indices, Model
+from baylight.optimizers.highs import Model
 from baylight.optimizers.v2g.batteries import MOST_NAMED
 from baylight.optimizers.v2g.market import Market
 

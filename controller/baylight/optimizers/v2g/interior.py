@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.v2g.batteries import Batteries
 from baylight.optimizers.v2g.market import Signal
 from baylight.optimizers.v2g.newton import Group

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baylight.optimizers.highs import Floats, Indices
-from baylight.optimizers.v2g.batteries import Flags
+from baylight.arrays import Flags, Floats, Indices
 from baylight.optimizers.v2g.problem import Problem
 
 

@@ -1,34 +1,24 @@
 """Solve a problem by a named method, and check the plan."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from baylight.optimizers.answer import Answer, Stopwatch, choose_method
+from baylight.optimizers.answer import Stopwatch, choose_method
 from baylight.optimizers.v2g.admm import coordinate
 from baylight.optimizers.v2g.batteries import Batteries, require_targets_in_reach
 from baylight.optimizers.v2g.check import check_garages, check_power
 from baylight.optimizers.v2g.dispatch import dispatch
 from baylight.optimizers.v2g.market import Market, stays_of
-from baylight.optimizers.v2g.metrics import Metrics, measure
+from baylight.optimizers.v2g.metrics import measure
+from baylight.optimizers.v2g.plan import Plan
 from baylight.optimizers.v2g.problem import Problem
 from baylight.optimizers.v2g.search import Schedule, search
 from baylight.optimizers.v2g.vehicles import LocalVehicles
 
 # The problem is NP-hard, and a proof can outlast any patience when batteries would burn energy.
 PATIENCE_S = 120.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Plan(Answer):
-    """Power is on the grid's side, and negative to discharge. Only ADMM has `rounds`."""
-
-    garage: dict[str, str]
-    power_kw: dict[str, list[float]]
-    metrics: Metrics
-    rounds: int
 
 
 def solve(problem: Problem, method: str = "fast", time_limit_s: float | None = None) -> Plan:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baylight.optimizers.highs import Floats, Indices
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.v2g.batteries import TOLERANCE, Batteries
 from baylight.optimizers.v2g.problem import Problem
 

@@ -6,7 +6,7 @@ slacks to its floor and its ceiling they make five positive `slacks`, each with 
 
 import numpy as np
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.v2g.batteries import Batteries
 from baylight.optimizers.v2g.chains import Chains
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.highs import Floats
 from baylight.optimizers.v2g.batteries import TOLERANCE, Batteries
 from baylight.optimizers.v2g.central import Relaxed, Unsolved, relax
 from baylight.optimizers.v2g.garages import assign

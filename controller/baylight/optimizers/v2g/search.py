@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.highs import Floats, Indices
 from baylight.optimizers.v2g.dispatch import Dispatch
 from baylight.optimizers.v2g.garages import assign
 from baylight.optimizers.v2g.market import Market

@@ -5,8 +5,8 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from baylight.optimizers.highs import Floats
-from baylight.optimizers.v2g.batteries import Batteries, Flags
+from baylight.arrays import Flags, Floats
+from baylight.optimizers.v2g.batteries import Batteries
 from baylight.optimizers.v2g.interior import Optimum, minimise
 
 # convex: a plan may burn energy, and then says so. alternate: such a vehicle charges and discharges

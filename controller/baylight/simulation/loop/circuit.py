@@ -1,11 +1,9 @@
 """From a loop's inductance to its oscillator's frequency, with a neighbour's pulling on it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from baylight.arrays import Floats
 from baylight_node.detector.tank import BALLAST_UH, CHANNEL_NF, GATE_MS
-
-Floats = NDArray[np.float64]
 
 
 def frequency_hz(loop_uh: float, channel: int, fall: Floats) -> Floats:

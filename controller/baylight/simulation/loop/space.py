@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from baylight.arrays import Floats
 from baylight.simulation.loop import circuit, traffic
-from baylight.simulation.loop.circuit import Floats
 from baylight.simulation.loop.traffic import Knots, Stay
 from baylight.simulation.loop.weather import DAY_S, HOUR_S, temperature_k
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baylight.simulation.loop.circuit import Floats
+from baylight.arrays import Floats
 from baylight.simulation.loop.weather import DAY_S, HOUR_S
 
 Knots = list[tuple[float, float]]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from baylight.simulation.loop.circuit import Floats
+from baylight.arrays import Floats
 
 HOUR_S = 3600.0
 DAY_S = 24 * HOUR_S

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.live.charging.surroundings import Outlet
 from baylight.optimizers.charging.rolling.foresight import Taper
-from baylight.optimizers.highs import Floats
 
 STEP_S = 60.0
 STEP_H = STEP_S / 3600

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.charging.rolling import PeakCharge
 from baylight.optimizers.charging.rolling.foresight import Stays, foresee
-from baylight.optimizers.highs import Floats, Indices
 from baylight.simulation.replay.chargers import STEP_H
 from baylight.simulation.replay.lot import Charged, Progress
 from baylight.simulation.replay.study import Study

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.inputs.sessions import Session
 from baylight.live.charging import PastSession
-from baylight.optimizers.highs import Floats, Indices
 from baylight.simulation.replay.chargers import STEP_H, STEP_S, Chargers
 from baylight.simulation.replay.policies import Policy, Sight, Wishes
 from baylight.simulation.replay.study import Knowledge, Study

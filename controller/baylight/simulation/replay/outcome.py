@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.simulation.replay.chargers import STEP_H
 from baylight.simulation.replay.hindsight import hindsight
 from baylight.simulation.replay.live_policy import LivePolicy

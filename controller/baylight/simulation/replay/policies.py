@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.live.charging import PastSession
-from baylight.optimizers.highs import Floats, Indices
 from baylight.simulation.replay.chargers import Chargers
 from baylight_gateway.site.charging import Charging
 

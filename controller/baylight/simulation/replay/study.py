@@ -8,13 +8,13 @@ from typing import Literal
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.inputs.generation import Generation
 from baylight.inputs.sessions import Session, SessionLog
 from baylight.inputs.tariffs import Tariff, flat_tariff
 from baylight.inputs.tariffs.model import DEFAULT_SELL_PER_KWH
 from baylight.live.charging.market import TariffMarket
 from baylight.live.charging.surroundings import DemandCharge
-from baylight.optimizers.highs import Floats, Indices
 from baylight.simulation.replay.chargers import STEP_S, Chargers
 from baylight_gateway.errors import InputError
 from baylight_gateway.site.charging import Charging, Objective

@@ -18,7 +18,7 @@ from baylight.optimizers.allocation import (
     search,
     solve,
 )
-from baylight.simulation.allocation_problems import random_problem
+from baylight.simulation.experiments.allocation.problems import random_problem
 from tests.support.allocation import Rules, driver, road, space
 
 

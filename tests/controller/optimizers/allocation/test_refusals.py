@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from baylight.optimizers.allocation import Problem, check, solve
 from baylight.optimizers.errors import BadProblem, BrokenPlan
-from baylight.simulation.allocation_problems import random_problem
+from baylight.simulation.experiments.allocation.problems import random_problem
 from tests.support.allocation import driver, road, space
 
 GOOD = road(

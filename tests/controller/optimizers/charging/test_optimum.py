@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from baylight.optimizers.charging import Problem, Shortage, check, fulfilled, solve
-from baylight.simulation.charging_problems import random_problem
+from baylight.simulation.experiments.charging.problems import random_problem
 from tests.support.plrs import car, hourly, plain_optimum, replay
 
 

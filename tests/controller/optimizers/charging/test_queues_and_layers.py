@@ -9,7 +9,7 @@ import pytest
 from baylight.optimizers.charging import Shortage, solve
 from baylight.optimizers.charging.methods import METHODS
 from baylight.optimizers.errors import BadProblem
-from baylight.simulation.charging_problems import random_problem
+from baylight.simulation.experiments.charging.problems import random_problem
 from tests.support.plrs import car, hourly, replay
 
 

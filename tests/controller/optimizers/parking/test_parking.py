@@ -13,7 +13,7 @@ from baylight.optimizers.errors import BadProblem, BrokenPlan, Infeasible
 from baylight.optimizers.parking import Problem, Stay, check, replan, solve
 from baylight.optimizers.parking.choices import solve_choices
 from baylight.optimizers.parking.vehicles import respond
-from baylight.simulation.parking_problems import random_problem
+from baylight.simulation.experiments.parking.problems import random_problem
 
 
 def option(facility, first, end, least, **more):

@@ -8,7 +8,7 @@ import pytest
 
 from baylight.optimizers.v2g import Problem, check, solve
 from baylight.optimizers.v2g.chains import Chains
-from baylight.simulation.ioev.city import draw_city, synthetic_signal
+from baylight.simulation.experiments.v2g.problems import draw_city, synthetic_signal
 from tests.support.v2g import day, garage, odd_day, replayed_cost, vehicle
 
 METHODS = "fast", "admm", "exact"

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from baylight.arrays import Floats
 from baylight.optimizers.charging.rolling.problem import Problem
 from baylight.optimizers.errors import BrokenPlan
-from baylight.optimizers.highs import Floats
 
 TOLERANCE = 1e-3
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.charging.rolling.method import optimum
 from baylight.optimizers.charging.rolling.problem import PeakCharge
-from baylight.optimizers.highs import Floats, Indices, Model
+from baylight.optimizers.highs import Model
 
 
 @dataclass(frozen=True)

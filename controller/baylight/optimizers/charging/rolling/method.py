@@ -6,10 +6,11 @@ Counting in kWh keeps a period of seconds and one of hours on the same scale.
 
 import numpy as np
 
+from baylight.arrays import Floats, Indices
 from baylight.optimizers.charging.rolling.check import check
 from baylight.optimizers.charging.rolling.problem import Plan, Problem
 from baylight.optimizers.errors import BrokenPlan
-from baylight.optimizers.highs import Floats, Indices, Model
+from baylight.optimizers.highs import Model
 
 NOISE_KWH = 1e-7
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from baylight.arrays import Floats
 from baylight.optimizers.errors import BadProblem
-from baylight.optimizers.highs import Floats
 
 
 @dataclass(frozen=True, eq=False)

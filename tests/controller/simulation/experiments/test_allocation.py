@@ -8,10 +8,10 @@ import pytest
 from typer.testing import CliRunner
 
 from baylight.cli import build_app
-from baylight.simulation.district.experiment import POLICIES, run_experiment
-from baylight.simulation.district.page import write_report
-from baylight.simulation.district.town import Driver, Town, draw_town
-from baylight.simulation.district.traffic import run_traffic
+from baylight.simulation.experiments.allocation.experiment import POLICIES, run_experiment
+from baylight.simulation.experiments.allocation.page import write_report
+from baylight.simulation.experiments.allocation.town import Driver, Town, draw_town
+from baylight.simulation.experiments.allocation.traffic import run_traffic
 
 pytestmark = pytest.mark.slow
 

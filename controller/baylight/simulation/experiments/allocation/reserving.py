@@ -5,7 +5,7 @@ from collections.abc import Container
 
 from baylight.live.reservations import Book, Decision, Point, Wishes
 from baylight.optimizers.allocation import solve
-from baylight.simulation.district.town import (
+from baylight.simulation.experiments.allocation.town import (
     DECISION_INTERVAL_S,
     HOLDING_GROWTH_PER_S,
     RATE_PER_S,
@@ -13,7 +13,7 @@ from baylight.simulation.district.town import (
     Place,
     Town,
 )
-from baylight.simulation.district.traffic import STEP_S, Car, Policy
+from baylight.simulation.experiments.allocation.traffic import STEP_S, Car, Policy
 from baylight_gateway.site import Site
 from baylight_gateway.site.geography import to_degrees
 

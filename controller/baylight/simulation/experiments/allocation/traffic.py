@@ -6,7 +6,13 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 from statistics import fmean
 
-from baylight.simulation.district.town import PATIENCE_S, SPEED_M_S, Driver, Place, Town
+from baylight.simulation.experiments.allocation.town import (
+    PATIENCE_S,
+    SPEED_M_S,
+    Driver,
+    Place,
+    Town,
+)
 
 STEP_S = 3
 

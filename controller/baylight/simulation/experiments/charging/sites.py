@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from baylight.optimizers.charging import Problem
-from baylight.simulation.plrs.fleet import SLOT_HOURS, SLOTS, Kind, Scenario, Trip
+from baylight.simulation.experiments.charging.fleet import SLOT_HOURS, SLOTS, Kind, Scenario, Trip
 
 # Off-peak, mid-peak and on-peak.
 ByPeriod = tuple[float, float, float]

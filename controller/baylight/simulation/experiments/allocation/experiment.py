@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 
-from baylight.simulation.confidence import Estimate, estimate
-from baylight.simulation.district.reserving import Reservation
-from baylight.simulation.district.searching import Guidance, NoGuidance
-from baylight.simulation.district.town import DURATION_S, draw_town
-from baylight.simulation.district.traffic import Metrics, Policy, run_traffic
+from baylight.simulation.experiments.allocation.reserving import Reservation
+from baylight.simulation.experiments.allocation.searching import Guidance, NoGuidance
+from baylight.simulation.experiments.allocation.town import DURATION_S, draw_town
+from baylight.simulation.experiments.allocation.traffic import Metrics, Policy, run_traffic
+from baylight.simulation.experiments.confidence import Estimate, estimate
 
 POLICIES: dict[str, type[Policy]] = {
     "no_guidance": NoGuidance,

@@ -13,8 +13,8 @@ from baylight.optimizers.parking import Plan, Problem, solve
 from baylight.optimizers.parking.dual import MAX_ITERATIONS, VehiclesSide, negotiate, recover
 from baylight.optimizers.parking.operator import Operator
 from baylight.optimizers.parking.vehicles import NOWHERE, respond
-from baylight.simulation.cpp.lossy import LossyVehicles
-from baylight.simulation.parking_problems import SLOTS, coarsened, random_problem
+from baylight.simulation.experiments.parking.lossy import LossyVehicles
+from baylight.simulation.experiments.parking.problems import SLOTS, coarsened, random_problem
 
 VEHICLES = (100, 200, 300, 400, 500, 700, 1000)
 FACILITIES = (5, 10, 20, 30, 40, 50)

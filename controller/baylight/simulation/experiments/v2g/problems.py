@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import lfilter
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.v2g import Computing, Garage, Problem, Vehicle
 
 SLOTS, SLOT_MINUTES = 210, 2

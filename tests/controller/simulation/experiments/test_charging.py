@@ -7,10 +7,10 @@ import pytest
 from typer.testing import CliRunner
 
 from baylight.cli import build_app
-from baylight.simulation.plrs.experiment import run_experiment
-from baylight.simulation.plrs.fleet import draw_trips
-from baylight.simulation.plrs.page import write_report
-from baylight.simulation.plrs.sites import SITES, day_problem
+from baylight.simulation.experiments.charging.experiment import run_experiment
+from baylight.simulation.experiments.charging.fleet import draw_trips
+from baylight.simulation.experiments.charging.page import write_report
+from baylight.simulation.experiments.charging.sites import SITES, day_problem
 from baylight_gateway.errors import InputError
 
 pytestmark = pytest.mark.slow

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from plotly.graph_objects import Figure
 
-from baylight.simulation.avls.experiment import Results
+from baylight.simulation.experiments.routing.experiment import Results
 from baylight.simulation.plot_page import COLOURS, Table, write_page
 
 UNITS = {"distance": "km", "time": "min", "renewable": "kWh"}

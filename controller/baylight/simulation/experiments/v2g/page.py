@@ -7,8 +7,14 @@ from pathlib import Path
 from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
-from baylight.simulation.ioev.city import SLOT_MINUTES
-from baylight.simulation.ioev.experiment import SIDES_KM, TIMED_METHODS, Day, Results, Run
+from baylight.simulation.experiments.v2g.experiment import (
+    SIDES_KM,
+    TIMED_METHODS,
+    Day,
+    Results,
+    Run,
+)
+from baylight.simulation.experiments.v2g.problems import SLOT_MINUTES
 from baylight.simulation.plot_page import COLOURS, Table, write_page
 
 _DASHES = "solid", "dash", "dot", "dashdot", "longdash", "longdashdot"

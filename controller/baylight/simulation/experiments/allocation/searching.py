@@ -3,7 +3,7 @@
 import math
 from collections.abc import Container
 
-from baylight.simulation.district.traffic import Car, Policy
+from baylight.simulation.experiments.allocation.traffic import Car, Policy
 
 
 class NoGuidance(Policy):

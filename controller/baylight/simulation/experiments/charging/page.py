@@ -5,9 +5,9 @@ from pathlib import Path
 from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
+from baylight.simulation.experiments.charging.experiment import POLICIES, Results
+from baylight.simulation.experiments.charging.fleet import KINDS, SCENARIOS
 from baylight.simulation.plot_page import COLOURS, Table, write_page
-from baylight.simulation.plrs.experiment import POLICIES, Results
-from baylight.simulation.plrs.fleet import KINDS, SCENARIOS
 
 _NAMES = {"plrs-fcfs": "PLRS + FCFS", "fcfs": "FCFS", "plrs-edf": "PLRS + EDF", "edf": "EDF"}
 # The lines often lie on one another, so each has its own dash and marker.

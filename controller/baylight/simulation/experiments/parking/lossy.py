@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from baylight.optimizers.parking.problem import Floats, Problem
+from baylight.arrays import Floats
+from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.vehicles import Plans, respond
 
 

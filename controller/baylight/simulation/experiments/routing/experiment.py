@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+from baylight.arrays import Floats
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.highs import Floats
 from baylight.optimizers.routing import Problem, check, solve
 from baylight.optimizers.routing.central import solve_model
 from baylight.optimizers.routing.methods import solve_settled
@@ -14,7 +14,12 @@ from baylight.optimizers.routing.network import Network
 from baylight.optimizers.routing.plan import Iteration
 from baylight.optimizers.routing.problem import OBJECTIVES, Objective
 from baylight.optimizers.routing.proof import VISITS
-from baylight.simulation.avls.cases import Setting, Town, random_problem, random_town
+from baylight.simulation.experiments.routing.problems import (
+    Setting,
+    Town,
+    random_problem,
+    random_town,
+)
 
 NODES = (25, 50, 100, 200)
 FLEETS = (20, 50, 100, 200, 300)

@@ -4,10 +4,10 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from baylight.optimizers.highs import Floats
+from baylight.arrays import Floats
 from baylight.optimizers.v2g import Problem, solve
 from baylight.optimizers.v2g.metrics import Metrics
-from baylight.simulation.ioev.city import draw_city
+from baylight.simulation.experiments.v2g.problems import draw_city
 
 FLEETS = 12, 24, 36, 48, 60, 72
 SIDES_KM = 1.5, 3.0, 4.0

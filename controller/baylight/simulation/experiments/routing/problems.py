@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csgraph
 
+from baylight.arrays import Floats
 from baylight.inputs.generation import Generation
 from baylight.inputs.roads import Roads
 from baylight.inputs.rounds.streets import roads_of
-from baylight.optimizers.highs import Floats
 from baylight.optimizers.routing.problem import (
     Delivery,
     Generator,

@@ -7,15 +7,15 @@ from statistics import fmean
 
 import numpy as np
 
+from baylight.arrays import Floats
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.charging import Problem
 from baylight.optimizers.charging.check import check_table
-from baylight.optimizers.charging.day import Day, Floats
+from baylight.optimizers.charging.day import Day
 from baylight.optimizers.charging.layers import plan_routine
 from baylight.optimizers.charging.methods import PATIENCE_S
 from baylight.optimizers.charging.queues import Rule, run_queue
-from baylight.simulation.confidence import Estimate, estimate
-from baylight.simulation.plrs.fleet import (
+from baylight.simulation.experiments.charging.fleet import (
     KINDS,
     SCENARIOS,
     SLOT_HOURS,
@@ -24,7 +24,8 @@ from baylight.simulation.plrs.fleet import (
     Trip,
     draw_trips,
 )
-from baylight.simulation.plrs.sites import SITES, Site, day_problem
+from baylight.simulation.experiments.charging.sites import SITES, Site, day_problem
+from baylight.simulation.experiments.confidence import Estimate, estimate
 
 POLICIES = ("plrs-fcfs", "fcfs", "plrs-edf", "edf")
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
-from baylight.simulation.confidence import Estimate
-from baylight.simulation.district.experiment import Results
-from baylight.simulation.district.town import DESTINATIONS, PATIENCE_S, STATIONS
+from baylight.simulation.experiments.allocation.experiment import Results
+from baylight.simulation.experiments.allocation.town import DESTINATIONS, PATIENCE_S, STATIONS
+from baylight.simulation.experiments.confidence import Estimate
 from baylight.simulation.plot_page import COLOURS, Table, write_page
 
 _NAMES = {"no_guidance": "No guidance", "guidance": "Guidance", "reservation": "Reservation"}

@@ -6,7 +6,12 @@ from statistics import fmean, median
 from plotly.graph_objects import Box, Figure, Scatter
 from plotly.subplots import make_subplots
 
-from baylight.simulation.cpp.experiment import NEAR_ENOUGH, PROOF_LIMIT_S, AtSize, Results
+from baylight.simulation.experiments.parking.experiment import (
+    NEAR_ENOUGH,
+    PROOF_LIMIT_S,
+    AtSize,
+    Results,
+)
 from baylight.simulation.plot_page import COLOURS, Table, write_page
 
 

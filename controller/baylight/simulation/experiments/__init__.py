@@ -1,0 +1,1 @@
+"""The papers' experiments, a folder for each optimizer: `problems`, `experiment` and `page`."""

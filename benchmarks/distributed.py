@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from baylight.cli.tables import print_table
-from baylight.simulation.experiments.v2g.problems import draw_city, synthetic_signal
+from baylight.simulation.experiments.v2g.problems import random_problem, synthetic_signal
 
 
 def rehearse(file: Path, loss: float, broker: str | None) -> dict:
@@ -32,7 +32,7 @@ def main() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         drawn = Path(folder, "36-buses.json")
-        drawn.write_text(json.dumps(dataclasses.asdict(draw_city(synthetic_signal()))))
+        drawn.write_text(json.dumps(dataclasses.asdict(random_problem(synthetic_signal()))))
         for file in options.files or [drawn]:
             first = None
             for loss in options.loss:

@@ -21,7 +21,7 @@ from baylight.cli.tables import print_table
 from baylight.optimizers.v2g import Plan, Problem, solve
 from baylight.optimizers.v2g.batteries import Batteries
 from baylight.optimizers.v2g.market import Market, stays_of
-from baylight.simulation.experiments.v2g.problems import draw_city, synthetic_signal
+from baylight.simulation.experiments.v2g.problems import random_problem, synthetic_signal
 
 Row = tuple[str, ...]
 
@@ -29,7 +29,7 @@ PARTS = "size", "clarabel", "harder"
 
 
 def city(buses: int) -> Problem:
-    return draw_city(synthetic_signal(), buses, scale=buses / 36)
+    return random_problem(synthetic_signal(), buses, scale=buses / 36)
 
 
 def timed(problem: Problem, method: str, repeats: int = 1) -> tuple[Plan, float]:

@@ -28,13 +28,9 @@ def allocation(
     """
     require_place_for(out)
 
-    from baylight.simulation.experiments.allocation.experiment import run_experiment
-    from baylight.simulation.experiments.allocation.page import (
-        change_table,
-        metrics_table,
-        write_report,
-    )
+    from baylight.simulation.experiments.allocation.experiment import Setup, run_experiment
+    from baylight.simulation.experiments.allocation.page import tables, write_report
 
-    results = run_experiment(runs, seed, duration, on_step=announce)
+    results = run_experiment(Setup(runs, seed, duration), announce)
     write_report(out, results)
-    print_results(results, (metrics_table(results), change_table(results)), out, as_json=as_json)
+    print_results(results, tables(results), out, as_json=as_json)

@@ -31,13 +31,9 @@ def charging(
         raise InputError(f"--scale must be from 0.01 to 10, not {scale:g}.")
     require_place_for(out)
 
-    from baylight.simulation.experiments.charging.experiment import run_experiment
-    from baylight.simulation.experiments.charging.page import (
-        missed_table,
-        revenue_table,
-        write_report,
-    )
+    from baylight.simulation.experiments.charging.experiment import Setup, run_experiment
+    from baylight.simulation.experiments.charging.page import tables, write_report
 
-    results = run_experiment(runs, seed, scale, announce)
+    results = run_experiment(Setup(runs, seed, scale), announce)
     write_report(out, results)
-    print_results(results, (revenue_table(results), missed_table(results)), out, as_json=as_json)
+    print_results(results, tables(results), out, as_json=as_json)

@@ -36,10 +36,10 @@ def parking(
     """
     require_place_for(out)
 
-    from baylight.simulation.experiments.parking.experiment import METHODS, Experiment
+    from baylight.simulation.experiments.parking.experiment import METHODS, Setup, run_experiment
     from baylight.simulation.experiments.parking.page import tables, write_report
 
     methods = (*METHODS, "ilp") if ilp else METHODS
-    results = Experiment(cases, seed, capacity / 100, most_vehicles, methods).run(announce)
+    results = run_experiment(Setup(cases, seed, capacity / 100, most_vehicles, methods), announce)
     write_report(out, results)
     print_results(results, tables(results), out, as_json=as_json)

@@ -42,8 +42,8 @@ def v2g(
     import numpy as np
 
     from baylight.inputs.signals import read_signal
-    from baylight.simulation.experiments.v2g.experiment import FLEETS, run_experiment
-    from baylight.simulation.experiments.v2g.page import scenario_table, size_table, write_report
+    from baylight.simulation.experiments.v2g.experiment import FLEETS, Setup, run_experiment
+    from baylight.simulation.experiments.v2g.page import tables, write_report
     from baylight.simulation.experiments.v2g.problems import SLOT_MINUTES, SLOTS, synthetic_signal
 
     signals = {} if files else {"a synthetic signal": synthetic_signal(seed)}
@@ -57,7 +57,7 @@ def v2g(
                 f"needed. It spans {signal.hours:.1f}. Try another --start-hour."
             )
         signals[str(file) if file.name in signals else file.name] = means
-    results = run_experiment(signals, start_hour, seed, announce, sorted({*(buses or FLEETS)}))
+    fleets = sorted({*(buses or FLEETS)})
+    results = run_experiment(Setup(signals, start_hour, seed, fleets), announce)
     write_report(out, results)
-    tables = [table(day) for day in results.days for table in (scenario_table, size_table)]
-    print_results(results, tables, out, as_json=as_json)
+    print_results(results, tables(results), out, as_json=as_json)

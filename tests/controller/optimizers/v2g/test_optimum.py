@@ -8,7 +8,7 @@ import pytest
 
 from baylight.optimizers.v2g import Problem, check, solve
 from baylight.optimizers.v2g.chains import Chains
-from baylight.simulation.experiments.v2g.problems import draw_city, synthetic_signal
+from baylight.simulation.experiments.v2g.problems import random_problem, synthetic_signal
 from tests.support.v2g import day, garage, odd_day, replayed_cost, vehicle
 
 METHODS = "fast", "admm", "exact"
@@ -56,7 +56,7 @@ def test_the_reference_cases_reach_their_optima(shared, name, method):
 
 
 def test_the_variance_is_within_five_per_cent_of_the_central_models():
-    problem = draw_city(synthetic_signal(), 6, scale=1 / 6)
+    problem = random_problem(synthetic_signal(), 6, scale=1 / 6)
     exact = solve(problem, "exact")
     for method in "fast", "admm":
         plan = solve(problem, method)

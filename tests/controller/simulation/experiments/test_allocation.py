@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from baylight.cli import build_app
-from baylight.simulation.experiments.allocation.experiment import POLICIES, run_experiment
+from baylight.simulation.experiments.allocation.experiment import POLICIES, Setup, run_experiment
 from baylight.simulation.experiments.allocation.page import write_report
 from baylight.simulation.experiments.allocation.town import Driver, Town, draw_town
 from baylight.simulation.experiments.allocation.traffic import run_traffic
@@ -28,7 +28,7 @@ def run(policy, *drivers):
 
 @pytest.fixture(scope="module")
 def short():
-    return run_experiment(runs=2, seed=0, duration_s=900, interarrivals_s=(18, 10))
+    return run_experiment(Setup(runs=2, duration_s=900, interarrivals_s=(18, 10)), print)
 
 
 def test_a_town_has_the_papers_parameters():

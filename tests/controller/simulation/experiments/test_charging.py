@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from baylight.cli import build_app
-from baylight.simulation.experiments.charging.experiment import run_experiment
+from baylight.simulation.experiments.charging.experiment import Setup, run_experiment
 from baylight.simulation.experiments.charging.fleet import draw_trips
 from baylight.simulation.experiments.charging.page import write_report
 from baylight.simulation.experiments.charging.sites import SITES, day_problem
@@ -20,7 +20,7 @@ TRIPS = draw_trips(SITES[0].counts, seed=0)
 
 @pytest.fixture(scope="module")
 def small():
-    return run_experiment(runs=1, seed=0, scale=0.1)
+    return run_experiment(Setup(scale=0.1), print)
 
 
 def test_a_seed_gives_one_fleet_of_the_papers_size():
@@ -71,7 +71,7 @@ def test_plrs_earns_more_and_fails_fewer_regulars(small):
 
 @pytest.mark.soak
 def test_plrs_earns_more_and_fails_fewer_regulars_at_full_size():
-    assert_the_papers_findings(run_experiment(runs=1, seed=0))
+    assert_the_papers_findings(run_experiment(Setup(), print))
 
 
 def test_the_page_draws_both_figures_and_table_vi(small, browser, tmp_path):

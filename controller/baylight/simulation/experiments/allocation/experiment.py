@@ -22,6 +22,14 @@ _COMPARED = "occupied", "cost", "time_to_space_s", "wandering"
 
 
 @dataclass(frozen=True)
+class Setup:
+    runs: int = 1
+    seed: int = 0
+    duration_s: float = DURATION_S
+    interarrivals_s: Sequence[float] = INTERARRIVALS_S
+
+
+@dataclass(frozen=True)
 class Level:
     """`metrics` is by policy and then by name.
 
@@ -42,17 +50,11 @@ class Results:
     levels: list[Level]
 
 
-def run_experiment(
-    runs: int,
-    seed: int,
-    duration_s: float = DURATION_S,
-    interarrivals_s: Sequence[float] = INTERARRIVALS_S,
-    on_step: Callable[[str], None] = lambda _: None,
-) -> Results:
+def run_experiment(setup: Setup, announce: Callable[[str], None]) -> Results:
     """Each run draws a map and its drivers, which every policy then meets."""
-    levels = []
-    for interarrival_s in interarrivals_s:
-        on_step(f"A request every {interarrival_s:g}")
+    runs, seed, duration_s, levels = setup.runs, setup.seed, setup.duration_s, []
+    for interarrival_s in setup.interarrivals_s:
+        announce(f"A request every {interarrival_s:g}")
         towns = [draw_town(seed + run, interarrival_s, duration_s) for run in range(runs)]
         found = {
             name: [run_traffic(town, policy(town)) for town in towns]

@@ -21,39 +21,8 @@ _PLOTTED = {
 }
 
 
-def metrics_table(results: Results) -> Table:
-    shown = {
-        "occupied": ("occupied %", 100, 1),
-        "reserved": ("reserved %", 100, 1),
-        "time_to_space_s": ("time", 1, 1),
-        "wandering": ("wandering %", 100, 1),
-        "cost": ("cost J", 1, 3),
-        "gave_up": ("gave up %", 100, 1),
-    }
-    rows = [
-        (
-            f"{level.interarrival_s:g}",
-            _NAMES[policy],
-            *(_figure(found[name], scale, digits) for name, (_, scale, digits) in shown.items()),
-        )
-        for level in results.levels
-        for policy, found in level.metrics.items()
-    ]
-    header = ("request every", "policy", *(title for title, _, _ in shown.values()))
-    return Table("Each policy", header, rows)
-
-
-def change_table(results: Results) -> Table:
-    rows = [
-        (
-            f"{level.interarrival_s:g}",
-            *(_figure(level.change.get(metric), 100, 1, "+") for metric in _PLOTTED),
-        )
-        for level in results.levels
-    ]
-    rows.append(("the paper, in heavy traffic", *(paper for _, _, paper in _PLOTTED.values())))
-    header = ("request every", *(title for title, _, _ in _PLOTTED.values()))
-    return Table("Reservation against guidance, change in %", header, rows)
+def tables(results: Results) -> list[Table]:
+    return [_metrics_table(results), _change_table(results)]
 
 
 def write_report(path: Path, results: Results) -> None:
@@ -75,10 +44,45 @@ def write_report(path: Path, results: Results) -> None:
             "destination by now and has no space to head for, or loses it to another. They give "
             f"up after {PATIENCE_S} units. Time and cost count only those who parked.",
             _plots(results),
-            change_table(results),
-            metrics_table(results),
+            _change_table(results),
+            _metrics_table(results),
         ],
     )
+
+
+def _metrics_table(results: Results) -> Table:
+    shown = {
+        "occupied": ("occupied %", 100, 1),
+        "reserved": ("reserved %", 100, 1),
+        "time_to_space_s": ("time", 1, 1),
+        "wandering": ("wandering %", 100, 1),
+        "cost": ("cost J", 1, 3),
+        "gave_up": ("gave up %", 100, 1),
+    }
+    rows = [
+        (
+            f"{level.interarrival_s:g}",
+            _NAMES[policy],
+            *(_figure(found[name], scale, digits) for name, (_, scale, digits) in shown.items()),
+        )
+        for level in results.levels
+        for policy, found in level.metrics.items()
+    ]
+    header = ("request every", "policy", *(title for title, _, _ in shown.values()))
+    return Table("Each policy", header, rows)
+
+
+def _change_table(results: Results) -> Table:
+    rows = [
+        (
+            f"{level.interarrival_s:g}",
+            *(_figure(level.change.get(metric), 100, 1, "+") for metric in _PLOTTED),
+        )
+        for level in results.levels
+    ]
+    rows.append(("the paper, in heavy traffic", *(paper for _, _, paper in _PLOTTED.values())))
+    header = ("request every", *(title for title, _, _ in _PLOTTED.values()))
+    return Table("Reservation against guidance, change in %", header, rows)
 
 
 def _figure(found: Estimate | None, scale: float, digits: int, sign: str = "") -> str:

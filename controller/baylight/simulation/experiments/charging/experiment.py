@@ -38,6 +38,15 @@ _SWEPT_KW_PER_REGULAR: dict[Scenario, tuple[float, ...]] = {
 
 
 @dataclass(frozen=True)
+class Setup:
+    """`scale` sizes the fleets and the capacities."""
+
+    runs: int = 1
+    seed: int = 0
+    scale: float = 1.0
+
+
+@dataclass(frozen=True)
 class RevenuePoint:
     site: str
     scenario: Scenario
@@ -65,17 +74,16 @@ class Results:
     missed: list[MissedRow]
 
 
-def run_experiment(
-    runs: int, seed: int, scale: float = 1.0, on_step: Callable[[str], None] = lambda _: None
-) -> Results:
-    """Each run draws a fleet that every policy then meets. `scale` sizes fleets and capacities."""
+def run_experiment(setup: Setup, announce: Callable[[str], None]) -> Results:
+    """Each run draws a fleet that every policy then meets."""
+    runs, seed, scale = setup.runs, setup.seed, setup.scale
     results = Results(runs, seed, scale, {}, [], [])
     for site in SITES:
         counts = {kind: round(count * scale) for kind, count in site.counts.items()}
         results.vehicles[site.name] = counts
         fleets = [draw_trips(counts, seed + run) for run in range(runs)]
         for scenario in SCENARIOS:
-            on_step(f"{site.name}, {scenario}")
+            announce(f"{site.name}, {scenario}")
             results.revenue.extend(_sweep(site, scenario, fleets, counts["R"]))
             results.missed.extend(_profiles(site, scenario, fleets, scale))
     return results

@@ -32,30 +32,8 @@ _PUBLISHED = {
 _MISSED_HEADER = ("site", "battery", "profile", *_NAMES.values())
 
 
-def revenue_table(results: Results) -> Table:
-    rows = [
-        (
-            point.site,
-            point.scenario,
-            f"{point.limit_kw:.0f}",
-            *(f"{point.revenue[policy].mean:.0f}" for policy in POLICIES),
-        )
-        for point in results.revenue
-    ]
-    return Table("Revenue in $ a day", ("site", "battery", "limit_kw", *_NAMES.values()), rows)
-
-
-def missed_table(results: Results) -> Table:
-    rows = [
-        (
-            row.site,
-            row.scenario,
-            row.profile,
-            *(" / ".join(f"{row.missed[p][kind]:.0f}" for kind in KINDS) for p in POLICIES),
-        )
-        for row in results.missed
-    ]
-    return Table("Table VI: cars that leave short, types R / A / B", _MISSED_HEADER, rows)
+def tables(results: Results) -> list[Table]:
+    return [_revenue_table(results), _missed_table(results)]
 
 
 def write_report(path: Path, results: Results) -> None:
@@ -83,13 +61,39 @@ def write_report(path: Path, results: Results) -> None:
             "PLRS plans type R a day ahead, and a queue shares out what is left: first come, first "
             "served (FCFS) or earliest deadline first (EDF).",
             *(_revenue_figure(results, site, n) for n, site in enumerate(results.vehicles, 4)),
-            missed_table(results),
+            _missed_table(results),
             Table(
                 "Table VI as published, on the Zurich trace at full size", _MISSED_HEADER, published
             ),
-            revenue_table(results),
+            _revenue_table(results),
         ],
     )
+
+
+def _revenue_table(results: Results) -> Table:
+    rows = [
+        (
+            point.site,
+            point.scenario,
+            f"{point.limit_kw:.0f}",
+            *(f"{point.revenue[policy].mean:.0f}" for policy in POLICIES),
+        )
+        for point in results.revenue
+    ]
+    return Table("Revenue in $ a day", ("site", "battery", "limit_kw", *_NAMES.values()), rows)
+
+
+def _missed_table(results: Results) -> Table:
+    rows = [
+        (
+            row.site,
+            row.scenario,
+            row.profile,
+            *(" / ".join(f"{row.missed[p][kind]:.0f}" for kind in KINDS) for p in POLICIES),
+        )
+        for row in results.missed
+    ]
+    return Table("Table VI: cars that leave short, types R / A / B", _MISSED_HEADER, rows)
 
 
 def _revenue_figure(results: Results, site: str, number: int) -> Figure:

@@ -28,6 +28,15 @@ LOSS_CASES_A_CASE = 4
 
 
 @dataclass(frozen=True)
+class Setup:
+    cases: int = 1
+    seed: int = 0
+    capacity_share: float = 0.5
+    most_vehicles: int = 1000
+    methods: tuple[str, ...] = METHODS
+
+
+@dataclass(frozen=True)
 class AtSize:
     vehicles: int
     facilities: int
@@ -71,57 +80,49 @@ class Results:
     by_loss: list[AtLoss]
 
 
-@dataclass(frozen=True)
-class Experiment:
-    cases: int
-    seed: int = 0
-    capacity_share: float = 0.5
-    most_vehicles: int = 1000
-    methods: tuple[str, ...] = METHODS
+def run_experiment(setup: Setup, announce: Callable[[str], None]) -> Results:
+    sizes = [size for size in VEHICLES if size <= setup.most_vehicles]
+    announce("Test 1: numbers of vehicles and of facilities")
+    by_vehicles = [_at_size(setup, vehicles, 5) for vehicles in sizes]
+    by_facilities = [_at_size(setup, sizes[-1], facilities) for facilities in FACILITIES]
+    announce("Test 2: time scaling")
+    small = list(islice(_feasible(setup, 100, 5), LOSS_CASES_A_CASE * setup.cases))
+    by_scale = [_at_scale(small[: setup.cases], slots) for slots in SCALES]
+    announce("Test 3: convergence")
+    traces = [_trace(*next(_feasible(setup, size, 5))) for size in sizes if size in (100, 500)]
+    announce("Test 4: lost messages")
+    by_loss = [
+        AtLoss(loss, [_iterations(*case, loss, setup.seed + n) for n, case in enumerate(small)])
+        for loss in LOSSES
+    ]
+    tests = by_vehicles, by_facilities, by_scale, traces, by_loss
+    return Results(setup.cases, setup.capacity_share, *tests)
 
-    def run(self, on_step: Callable[[str], None]) -> Results:
-        sizes = [size for size in VEHICLES if size <= self.most_vehicles]
-        on_step("Test 1: numbers of vehicles and of facilities")
-        by_vehicles = [self._at_size(vehicles, 5) for vehicles in sizes]
-        by_facilities = [self._at_size(sizes[-1], facilities) for facilities in FACILITIES]
-        on_step("Test 2: time scaling")
-        small = list(islice(self._feasible(100, 5), LOSS_CASES_A_CASE * self.cases))
-        by_scale = [_at_scale(small[: self.cases], slots) for slots in SCALES]
-        on_step("Test 3: convergence")
-        traces = [_trace(*next(self._feasible(size, 5))) for size in sizes if size in (100, 500)]
-        on_step("Test 4: lost messages")
-        by_loss = [
-            AtLoss(loss, [_iterations(*case, loss, self.seed + n) for n, case in enumerate(small)])
-            for loss in LOSSES
-        ]
-        tests = by_vehicles, by_facilities, by_scale, traces, by_loss
-        return Results(self.cases, self.capacity_share, *tests)
 
-    def _feasible(self, vehicles: int, facilities: int) -> Iterator[tuple[Problem, float]]:
-        """Each with its optimum, or a bound if the proof was stopped.
+def _feasible(setup: Setup, vehicles: int, facilities: int) -> Iterator[tuple[Problem, float]]:
+    """Each with its optimum, or a bound if the proof was stopped.
 
-        The generator does not promise that a case has a plan.
-        """
-        failures = 0
-        for seed in count(self.seed):
-            problem = random_problem(vehicles, facilities, seed, capacity_share=self.capacity_share)
-            try:
-                yield problem, _timed(problem, "exact")[0].bound
-                failures = 0
-            except Infeasible:
-                if (failures := failures + 1) == 50:
-                    raise Infeasible(
-                        "50 cases in a row have no plan. Raise the capacity."
-                    ) from None
+    The generator does not promise that a case has a plan.
+    """
+    failures = 0
+    for seed in count(setup.seed):
+        problem = random_problem(vehicles, facilities, seed, capacity_share=setup.capacity_share)
+        try:
+            yield problem, _timed(problem, "exact")[0].bound
+            failures = 0
+        except Infeasible:
+            if (failures := failures + 1) == 50:
+                raise Infeasible("50 cases in a row have no plan. Raise the capacity.") from None
 
-    def _at_size(self, vehicles: int, facilities: int) -> AtSize:
-        cases = list(islice(self._feasible(vehicles, facilities), self.cases))
-        percent, cpu_s = {}, {}
-        for method in self.methods:
-            runs = [(*_timed(problem, method), optimum) for problem, optimum in cases]
-            percent[method] = fmean(100 * plan.objective / optimum for plan, _, optimum in runs)
-            cpu_s[method] = fmean(seconds for _, seconds, _ in runs)
-        return AtSize(vehicles, facilities, fmean(best for _, best in cases), percent, cpu_s)
+
+def _at_size(setup: Setup, vehicles: int, facilities: int) -> AtSize:
+    cases = list(islice(_feasible(setup, vehicles, facilities), setup.cases))
+    percent, cpu_s = {}, {}
+    for method in setup.methods:
+        runs = [(*_timed(problem, method), optimum) for problem, optimum in cases]
+        percent[method] = fmean(100 * plan.objective / optimum for plan, _, optimum in runs)
+        cpu_s[method] = fmean(seconds for _, seconds, _ in runs)
+    return AtSize(vehicles, facilities, fmean(best for _, best in cases), percent, cpu_s)
 
 
 @lru_cache(maxsize=128)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from baylight.arrays import Floats
 from baylight.optimizers.v2g import Problem, solve
 from baylight.optimizers.v2g.metrics import Metrics
-from baylight.simulation.experiments.v2g.problems import draw_city
+from baylight.simulation.experiments.v2g.problems import random_problem
 
 FLEETS = 12, 24, 36, 48, 60, 72
 SIDES_KM = 1.5, 3.0, 4.0
@@ -15,6 +15,16 @@ TIMED_METHODS = "central", "admm", "fast"
 
 _USUAL_FLEET = 36
 _PATIENCE_S = 30.0
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`signals` has each day's, by name, and they begin at `start_hour`."""
+
+    signals: Mapping[str, Floats]
+    start_hour: float = 0.0
+    seed: int = 0
+    fleets: Sequence[int] = FLEETS
 
 
 @dataclass(frozen=True)
@@ -46,17 +56,12 @@ class Results:
     timings: list[Run]
 
 
-def run_experiment(
-    signals: Mapping[str, Floats],
-    start_hour: float,
-    seed: int,
-    announce: Callable[[str], None],
-    fleets: Sequence[int] = FLEETS,
-) -> Results:
+def run_experiment(setup: Setup, announce: Callable[[str], None]) -> Results:
+    signals, seed, fleets = setup.signals, setup.seed, setup.fleets
     days, usual = [], min(_USUAL_FLEET, max(fleets))
     for name, signal in signals.items():
         announce(f"{name}: scenarios S0 to S4")
-        both = draw_city(signal, usual, seed=seed)
+        both = random_problem(signal, usual, seed=seed)
         no_computing = replace(both, computing=None)
         no_regulation = replace(both, penalty_per_kw2=0, regulation_reward=0)
         scenarios = [
@@ -68,7 +73,7 @@ def run_experiment(
         ]
         announce(f"{name}: fleet and area sizes")
         sizes = [
-            _run(f"{side_km:g} km", draw_city(signal, buses, side_km, seed), "fast", side_km)
+            _run(f"{side_km:g} km", random_problem(signal, buses, side_km, seed), "fast", side_km)
             for side_km in SIDES_KM
             for buses in fleets
         ]
@@ -76,11 +81,11 @@ def run_experiment(
     announce("Timing each method")
     first = next(iter(signals.values()))
     timings = [
-        _run(method, draw_city(first, buses, seed=seed), method)
+        _run(method, random_problem(first, buses, seed=seed), method)
         for method in TIMED_METHODS
         for buses in fleets
     ]
-    return Results(seed, start_hour, days, timings)
+    return Results(seed, setup.start_hour, days, timings)
 
 
 def _run(name: str, problem: Problem, method: str, side_km: float = SIDES_KM[-1]) -> Run:

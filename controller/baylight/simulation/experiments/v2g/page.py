@@ -39,33 +39,8 @@ _PUBLISHED = (
 )
 
 
-def scenario_table(day: Day) -> Table:
-    def row(run: Run) -> tuple[str, ...]:
-        got = run.metrics
-        return (
-            run.name,
-            f"{got.variance_kw2:,.0f}",
-            f"{100 * got.mean_soc:.1f}",
-            f"{100 * got.soc_deviation:.1f}",
-            f"{got.energy_ratio:.3g}",
-            f"{got.energy_cost:.1f}",
-            f"{got.energy_cost + got.parking_cost:.1f}",
-            f"{got.regulation_reward:.1f}",
-            f"{got.compute_profit:.1f}",
-            f"{100 * run.gap:.3f}",
-        )
-
-    return Table(f"Tables I and II on {day.name}", _HEADER, [*map(row, day.scenarios)])
-
-
-def size_table(day: Day) -> Table:
-    header = "buses", "variance kW²", *(f"computing $ at {side:g} km" for side in SIDES_KM)
-    rows = []
-    for buses in dict.fromkeys(run.buses for run in day.sizes):
-        runs = [run.metrics for run in day.sizes if run.buses == buses]
-        profits = (f"{got.compute_profit:.1f}" for got in runs)
-        rows.append((buses, f"{runs[-1].variance_kw2:,.0f}", *profits))
-    return Table(f"Fleet and area sizes on {day.name}", header, rows)
+def tables(results: Results) -> list[Table]:
+    return [table(day) for day in results.days for table in (_scenario_table, _size_table)]
 
 
 def write_report(path: Path, results: Results) -> None:
@@ -87,7 +62,7 @@ def write_report(path: Path, results: Results) -> None:
             "Fig. 6: fleet sizes": {f"{run.buses} buses": run for run in largest[::2]},
             "Fig. 8: area sizes": {run.name: run for run in usual},
         }
-        parts += [scenario_table(day), size_table(day)]
+        parts += [_scenario_table(day), _size_table(day)]
         for title, runs in profiles.items():
             parts.append(_profiles(f"{title}, on {escape(day.name)}", runs, results.start_hour))
     parts += [
@@ -96,6 +71,35 @@ def write_report(path: Path, results: Results) -> None:
         Table("Tables I and II as published, on 1 September 2017", _HEADER[:-1], _PUBLISHED),
     ]
     write_page(path, "V2G: the IoEV experiments", parts)
+
+
+def _scenario_table(day: Day) -> Table:
+    def row(run: Run) -> tuple[str, ...]:
+        got = run.metrics
+        return (
+            run.name,
+            f"{got.variance_kw2:,.0f}",
+            f"{100 * got.mean_soc:.1f}",
+            f"{100 * got.soc_deviation:.1f}",
+            f"{got.energy_ratio:.3g}",
+            f"{got.energy_cost:.1f}",
+            f"{got.energy_cost + got.parking_cost:.1f}",
+            f"{got.regulation_reward:.1f}",
+            f"{got.compute_profit:.1f}",
+            f"{100 * run.gap:.3f}",
+        )
+
+    return Table(f"Tables I and II on {day.name}", _HEADER, [*map(row, day.scenarios)])
+
+
+def _size_table(day: Day) -> Table:
+    header = "buses", "variance kW²", *(f"computing $ at {side:g} km" for side in SIDES_KM)
+    rows = []
+    for buses in dict.fromkeys(run.buses for run in day.sizes):
+        runs = [run.metrics for run in day.sizes if run.buses == buses]
+        profits = (f"{got.compute_profit:.1f}" for got in runs)
+        rows.append((buses, f"{runs[-1].variance_kw2:,.0f}", *profits))
+    return Table(f"Fleet and area sizes on {day.name}", header, rows)
 
 
 def _profiles(title: str, runs: Mapping[str, Run], start_hour: float) -> Figure:

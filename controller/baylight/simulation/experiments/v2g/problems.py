@@ -22,7 +22,7 @@ def synthetic_signal(seed: int = 0) -> Floats:
     return np.asarray(lfilter([1, -0.95], [1, -1.2, 0.4], noise).clip(-1, 1))
 
 
-def draw_city(
+def random_problem(
     signal: Floats,
     buses: int = 36,
     side_km: float = 4.0,

@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 SETTLE_S = 30.0
 """How long nodes get to report, after our start or their gateway's."""
 TICK_S = 0.5
-GATHER_S = 0.03
+GATHER_S = 0.015
 """After a commit, so that a busy city's events share the next."""
 TIDY_S = 600.0
 WATCH_S, WEBHOOK_S = 1.0, 2.0

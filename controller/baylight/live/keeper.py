@@ -25,6 +25,7 @@ from baylight_gateway.protocol.orders import Orders, SpaceOrder
 log = logging.getLogger(__name__)
 
 REPEAT_ORDERS_S = 3.0
+_SIGHTED = [column.name for column in tables.spaces.columns if not column.primary_key]
 
 
 class NotSaved(Exception):
@@ -53,6 +54,8 @@ class Keeper:
             if seen := book.spaces.get(row["id"]):
                 seen.presence, seen.light = row["presence"], row["light"]
                 seen.closed, seen.intruder = row["closed"], row["intruder"]
+                if seen.closed:
+                    book.touch_space(row["id"])
         for row in queries.everything(self._database, "cursors"):
             if contact := contacts.get(row["lot"]):
                 contact.cursors[row["epoch"]] = row["sequence"]
@@ -120,7 +123,8 @@ class Keeper:
         changes, self.unsaved = self.unsaved, Changes()
         changes.receipt = uuid.uuid4().hex
         for space in self._book.changed_spaces:
-            changes.put(tables.spaces, {"id": space} | asdict(self._book.spaces[space]))
+            seen = self._book.spaces[space]
+            changes.put(tables.spaces, {"id": space} | {x: getattr(seen, x) for x in _SIGHTED})
         for request in self._book.changed_requests.values():
             changes.put(tables.requests, request_rows.to_row(request))
         for session in self._sessions.changed.values():

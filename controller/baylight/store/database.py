@@ -1,6 +1,7 @@
 """Opening the database, and writing to it all or nothing."""
 
 import copy
+import functools
 import math
 import time
 from collections import defaultdict
@@ -150,13 +151,21 @@ class Database:
     def _upsert(self, connection: Connection, table: Table, rows: list[Row]) -> None:
         own = {"region": self.region} if "region" in table.c else {}
         rows = [{name: _storable(value) for name, value in row.items()} | own for row in rows]
-        statement = postgresql.insert(table) if self.is_shared else sqlite.insert(table)
         keys = [column.name for column in table.primary_key]
-        if all(key in rows[0] for key in keys):
+        if has_keys := all(key in rows[0] for key in keys):
             rows = [*{tuple(row[key] for key in keys): row for row in rows}.values()]
-            values = {name: statement.excluded[name] for name in rows[0]}
-            statement = statement.on_conflict_do_update(index_elements=keys, set_=values)
-        connection.execute(statement, rows)
+        replaced = tuple(rows[0]) if has_keys else ()
+        connection.execute(_inserting(table, replaced, self.is_shared), rows)
+
+
+@functools.cache
+def _inserting(table: Table, replaced: tuple[str, ...], is_shared: bool) -> Executable:
+    """Building a statement takes longer than running it."""
+    statement = postgresql.insert(table) if is_shared else sqlite.insert(table)
+    if not replaced:
+        return statement
+    values = {name: statement.excluded[name] for name in replaced}
+    return statement.on_conflict_do_update(index_elements=table.primary_key, set_=values)
 
 
 def _storable(value: object) -> object:

@@ -2,6 +2,7 @@
 
 import math
 
+from baylight_gateway.protocol.base import Light, Presence
 from baylight_gateway.protocol.events import SpaceChanged
 from baylight_gateway.protocol.node import MAX_LEASE_MS, NodeOrder, Report, is_newer, next_serial
 from baylight_gateway.protocol.orders import Mode
@@ -34,11 +35,13 @@ class Node:
     def state(self, at: float) -> SpaceChanged:
         if not self.online or self.report is None:
             return SpaceChanged(at=at, space=self.space, presence="unknown")
-        seen = self.report.model_dump(include={"presence", "light", "entered_on"})
-        return SpaceChanged(at=at, space=self.space, **seen)
+        presence, light, entered_on = _seen(self.report)
+        return SpaceChanged(
+            at=at, space=self.space, presence=presence, light=light, entered_on=entered_on
+        )
 
     def health(self) -> NodeHealth:
-        facts = self.report.model_dump(include=_HEALTH) if self.report else {}
+        facts = {name: getattr(self.report, name) for name in _HEALTH} if self.report else {}
         return NodeHealth(online=self.online, update=self.update, **facts)
 
     def hear(self, report: Report, now: float, at: float) -> list[SpaceChanged]:
@@ -93,5 +96,5 @@ class Node:
         return order
 
 
-def _seen(report: Report) -> object:
+def _seen(report: Report) -> tuple[Presence, Light, Light | None]:
     return report.presence, report.light, report.entered_on

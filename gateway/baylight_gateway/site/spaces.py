@@ -1,7 +1,7 @@
 """Rows of spaces, and where they lie."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from pydantic import Field
@@ -49,7 +49,7 @@ class Row(Section):
 class Space:
     id: str
     lot: str
-    row: Row
+    row: Row = field(hash=False)  # A model is slow to hash.
     x_m: float
     y_m: float
     lat: float

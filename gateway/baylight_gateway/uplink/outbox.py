@@ -37,6 +37,9 @@ class Outbox:
         self._thread = ThreadPoolExecutor(1, "outbox")
         self._disk = asyncio.Lock()
         self._next: tuple[_Commit, asyncio.Task[None]] | None = None
+        self._newest: list[Numbered] = []
+        """A copy of every event on disk after `_newest_after`, which saves reading them back."""
+        self._newest_after = self.sequence
         self.acked = 0
         self.grown = asyncio.Event()
         self.on_dropped: Callable[[int], None] = lambda count: None
@@ -66,8 +69,11 @@ class Outbox:
 
     async def oldest(self) -> EventBatch:
         after = self.acked
-        rows = await self._on_disk(lambda: self._file.read(after, BATCH_EVENTS))
-        events = (Numbered(sequence=n, event=_parse(body)) for n, body in rows)
+        if after >= self._newest_after:
+            events = self._newest[after - self._newest_after :]
+        else:
+            rows = await self._on_disk(lambda: self._file.read(after, BATCH_EVENTS))
+            events = [Numbered(sequence=n, event=_parse(body)) for n, body in rows]
         return EventBatch(epoch=self.epoch, after=after, oldest=True, events=tuple(events))
 
     def acknowledge(self, sequence: int) -> None:
@@ -91,6 +97,7 @@ class Outbox:
             dropped = await self._on_disk(
                 lambda: self._file.write(commit.events, commit.notes, acked)
             )
+            self._keep_copies(commit.events, dropped)
         for key, value in commit.notes.items():
             if value is None:
                 self._notes.pop(key, None)
@@ -100,6 +107,15 @@ class Outbox:
             self.grown.set()
         if dropped:
             self.on_dropped(dropped)
+
+    def _keep_copies(self, events: Sequence[Event], dropped: int) -> None:
+        owed = self._newest[max(0, self.acked - self._newest_after) :]
+        if dropped or len(owed) + len(events) > BATCH_EVENTS:
+            self._newest = []
+        else:
+            numbered = enumerate(events, self.sequence - len(events) + 1)
+            self._newest = [*owed, *(Numbered(sequence=n, event=each) for n, each in numbered)]
+        self._newest_after = self.sequence - len(self._newest)
 
     async def _on_disk(self, work: Callable[[], T]) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._thread, work)

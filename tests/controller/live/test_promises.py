@@ -163,6 +163,11 @@ class Lot(RuleBasedStateMachine):
         assert sum(self.book.free_counts().values()) == len(free)
 
     @invariant()
+    def the_running_count_is_that_of_the_spaces(self):
+        for each in SITE.lots:
+            assert self.book.census(each) == Counter(map(self.book.state, each.spaces))
+
+    @invariant()
     def every_promise_is_a_space_that_can_be_had_and_is_lit_for_it(self):
         orders = {}
         for each in SITE.lots:

@@ -16,7 +16,7 @@ from baylight_gateway.protocol.events import (
     SpaceChanged,
 )
 from baylight_gateway.uplink import sender
-from baylight_gateway.uplink.outbox import Outbox
+from baylight_gateway.uplink.outbox import BATCH_EVENTS, Outbox
 from baylight_gateway.uplink.recorder import MAX_WAITING_EVENTS, Recorder
 from baylight_gateway.uplink.sender import Sender
 from tests.support.lone_gateway import FarEnd
@@ -78,6 +78,16 @@ async def test_calls_made_together_are_stored_in_their_order(path):
     async with opened(path) as outbox:
         await asyncio.gather(*(outbox.record([space(at)]) for at in range(50)))
         assert await drain(outbox) == [space(at) for at in range(50)]
+
+
+async def test_what_is_sent_from_memory_is_what_the_disk_holds(path):
+    chance = random.Random(0)
+    async with opened(path, 1500) as outbox:
+        for at in range(60):
+            await outbox.record([space(at)] * chance.choice([0, 1, 5, 5, 900]))
+            sent = [(each.sequence, each.event.encode()) for each in (await outbox.oldest()).events]
+            assert sent == outbox._file.read(outbox.acked, BATCH_EVENTS)
+            outbox.acknowledge(outbox.sequence - chance.choice([0, 0, 3, 5000, 5000]))
 
 
 async def test_a_full_outbox_drops_superseded_events_before_any_kwh(path):

@@ -38,6 +38,8 @@ class Ledger:
         self._claims: dict[str, Request] = {}
         self._free: dict[str, set[str]] = {group: set() for group in self.catalogue.groups}
         self._freed: dict[str, None] = {}
+        self._counted_as: dict[str, SpaceState] = dict.fromkeys(site.spaces, "unknown")
+        self._census = {lot.id: Counter(map(self.state, lot.spaces)) for lot in site.lots}
         for request in self.requests.values():
             for space in filter(None, (request.space, request.offer)):
                 self._claims[space] = request
@@ -56,7 +58,7 @@ class Ledger:
         return "reserved" if space in self._claims else "free"
 
     def census(self, lot: Lot) -> Counter[SpaceState]:
-        return Counter(map(self.state, lot.spaces))
+        return self._census[lot.id].copy()
 
     def free_counts(self) -> dict[str, int]:
         """The resources that have a free space."""
@@ -73,8 +75,12 @@ class Ledger:
         if space not in self.spaces:  # Claimed before it was taken out of site.toml.
             return
         self.changed_spaces.add(space)
-        group = self.catalogue.group_of[space].id
-        if self.state(space) != "free":
+        group, state = self.catalogue.group_of[space].id, self.state(space)
+        census = self._census[self.site.spaces[space].lot]
+        census[self._counted_as[space]] -= 1
+        census[state] += 1
+        self._counted_as[space] = state
+        if state != "free":
             self._free[group].discard(space)
         elif space not in self._free[group]:
             self._free[group].add(space)

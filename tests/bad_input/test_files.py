@@ -1,10 +1,15 @@
 """A garbled file of any kind is read or refused by name. Nothing else may come of it."""
 
 import importlib
+import io
 import json
 import random
 import warnings
+import zipfile
+from datetime import datetime, timedelta
 
+import openpyxl
+import osmium
 import pytest
 
 from baylight.inputs.options import ReadOptions
@@ -12,7 +17,7 @@ from baylight.inputs.summary import summarise
 from baylight.optimizers.errors import BadProblem, Infeasible
 from baylight_gateway.errors import InputError
 from tests.support.input_files import SITE
-from tests.support.spoiling import garble, spoil
+from tests.support.spoiling import garble, scramble, spoil
 
 HOURS = [f"2024-03-31 {hour:02d}:00" for hour in (0, 1, 3, 4)]
 NODES = [{"type": "node", "id": n, "lat": 60 + n / 1000, "lon": 25} for n in (1, 2)]
@@ -50,6 +55,13 @@ SAMPLES = {
             {"type": "way", "id": 1, "nodes": [1, 2], "tags": {"highway": "primary"}},
         ]
     },
+    "roads as GraphML": '<graphml><key id="x" attr.name="x"/><key id="l" attr.name="length"/>'
+    '<graph edgedefault="undirected">'
+    '<node id="1"><data key="x">25</data><data key="y">60.1</data></node>'
+    '<node id="2"><data key="x">25</data><data key="y">60.2</data></node>'
+    '<edge source="1" target="2"><data key="l">[70.5, 20]</data><data key="speed_kph">50</data>'
+    '</edge><edge source="2" target="1" directed="true"><data key="maxspeed">30 mph</data></edge>'
+    "</graph></graphml>",
     "roads as a list": "from,to,length_m,speed_kmh\na,b,120.5,50\nb,a,130,30\n",
     "site": SITE
     + "\n[tariff]\nbuy_per_kwh = 0.2\n"
@@ -71,14 +83,60 @@ def test_a_garbled_file_is_read_or_refused(tmp_path, kind, count):
         path.write_text(
             json.dumps(spoil(sample, chance, rate)) if by_field else garble(text, chance)
         )
-        try:
-            with warnings.catch_warnings(action="error", category=RuntimeWarning):
-                json.dumps(summarise(path, ReadOptions()).facts, allow_nan=False)
-        except InputError as refusal:
-            assert str(path) in str(refusal)
-        except Exception as error:
-            faults[_place(error)] = path.read_text()[:300]
+        _read_or_refuse(path, faults)
     assert not faults, "\n".join(f"{place}\n  {text!r}" for place, text in faults.items())
+
+
+def workbook(path, chance):
+    """A sound one, and a way to spoil it. A zip's checksums would catch all but its XML's faults."""
+    book, day = openpyxl.Workbook(), datetime(2024, 3, 14, 8, 30)
+    book.active.append(["start", "end", "duration", "kwh", "station"])
+    for hours in (2, 30):
+        stay = timedelta(hours=hours)
+        book.active.append([day + stay, day + 2 * stay, stay, 10.5, "A"])
+    book.save(path)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    sound, sheet = path.read_bytes(), "xl/worksheets/sheet1.xml"
+
+    def spoilt():
+        if chance.random() < 0.2:
+            return scramble(sound, chance)
+        victim = chance.choice([sheet, sheet, chance.choice([*parts])])
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            for name, text in parts.items():
+                archive.writestr(name, garble(text, chance) if name == victim else text)
+        return packed.getvalue()
+
+    return spoilt
+
+
+def pbf(path, chance):
+    """Mostly uncompressed, since zlib's checksum would catch nearly every fault."""
+    source, sound = path.with_suffix(".osm"), []
+    source.write_text(SAMPLES["roads"].replace("<osm>", '<osm version="0.6">'))
+    for flags in ("", ",pbf_compression=none", ",pbf_compression=none,pbf_dense_nodes=false"):
+        with osmium.SimpleWriter(
+            osmium.io.File(str(path), f"pbf{flags}"), overwrite=True
+        ) as writer:
+            for element in osmium.FileProcessor(source):
+                writer.add(element)
+        sound.append(path.read_bytes())
+    return lambda: scramble(chance.choice(sound), chance)
+
+
+@pytest.mark.parametrize(("make", "kind"), [(workbook, "sessions"), (pbf, "roads")])
+@pytest.mark.parametrize("count", [40, pytest.param(5000, marks=pytest.mark.soak)])
+def test_a_spoilt_binary_file_is_read_or_refused(tmp_path, make, kind, count):
+    path, faults = tmp_path / "file", {}
+    spoilt = make(path, random.Random(kind))
+    assert summarise(path, ReadOptions()).kind == kind
+    outcomes = set()
+    for _ in range(count):
+        path.write_bytes(spoilt())
+        outcomes.add(_read_or_refuse(path, faults))
+    assert not faults, "\n".join(f"{place}\n  {data!r}" for place, data in faults.items())
+    assert outcomes == {"read", "refused"}
 
 
 @pytest.mark.soak
@@ -100,6 +158,18 @@ def test_a_spoilt_problem_is_read_or_refused(shared, name):
         except Exception as error:
             faults.add(_place(error))
     assert refused and not faults
+
+
+def _read_or_refuse(path, faults):
+    try:
+        with warnings.catch_warnings(action="error", category=RuntimeWarning):
+            json.dumps(summarise(path, ReadOptions()).facts, allow_nan=False)
+    except InputError as refusal:
+        assert str(path) in str(refusal)
+        return "refused"
+    except Exception as error:
+        faults[_place(error)] = path.read_bytes()[:400]
+    return "read"
 
 
 def _place(error):

@@ -34,6 +34,17 @@ def spoil(value, chance, rate=0.08):
     return [spoil(each, chance, rate) for each in value] if isinstance(value, list) else value
 
 
+def scramble(data, chance):
+    """Bytes are changed, dropped or repeated, and the end may be lost."""
+    data = bytearray(data)
+    for _ in range(chance.choice((1, 1, 2, 5))):
+        place, length = chance.randrange(len(data)), chance.choice((1, 1, 1, 1, 4))
+        flipped = bytes([data[place] ^ 1 << chance.randrange(8)])
+        others = chance.randbytes(length), b"\xff" * length, b"", data[place : place + 9]
+        data[place : place + length] = chance.choice((flipped, flipped, flipped, *others))
+    return bytes(data[: chance.randrange(len(data))] if chance.random() < 0.05 else data)
+
+
 def garble(text, chance):
     """Words are replaced, copied or dropped, and the text may be cut short."""
     words = re.findall(r"\d+|[^\W\d]+|.", text, re.DOTALL)

@@ -1,31 +1,43 @@
 """The `baylight` command."""
 
-import importlib
-import pkgutil
 import sys
-from types import ModuleType
+from typing import Annotated
 
 import typer
 
-from baylight.cli import commands, solve
+from baylight.cli import commands
+from baylight.cli.groups import group_in
 from baylight.optimizers.errors import BadProblem, Infeasible
 from baylight_gateway.errors import InputError
 
+DESCRIPTION = """Run a car park with EV chargers.
+
+Start with `demo` to see a whole lot, `example` for a file to try, or `init` for a lot of your own.
+
+Example: baylight demo
+"""
+
 
 def build_app() -> typer.Typer:
-    app = _group(commands, "Run a car park with EV chargers.")
-    app.add_typer(_group(solve, "Solve one problem from a JSON file."), name="solve")
+    app = group_in(DESCRIPTION, commands)
+    app.callback()(_own_flags)
     return app
 
 
-def _group(package: ModuleType, summary: str) -> typer.Typer:
-    app = typer.Typer(
-        help=summary, no_args_is_help=True, add_completion=False, rich_markup_mode=None
-    )
-    app.callback()(lambda: None)
-    for module in pkgutil.iter_modules(package.__path__):
-        importlib.import_module(f"{package.__name__}.{module.name}").register(app)
-    return app
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"baylight {version('baylight')}")
+        raise typer.Exit
+
+
+def _own_flags(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

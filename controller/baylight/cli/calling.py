@@ -13,7 +13,6 @@ TokenFile = Annotated[
     typer.Option(envvar="BAYLIGHT_TOKEN_FILE", help="Holds an API token, as operator.token does."),
 ]
 LOCAL = "http://127.0.0.1:8080"
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
 
 
 def call(url: str, token_file: Path, method: str, *path: str, **query: int) -> Any:

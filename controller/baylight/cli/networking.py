@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from baylight.cli.flags import flags_for
 from baylight_gateway.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,14 +24,13 @@ PasswordFile = Annotated[Path | None, typer.Option(help="A file with the broker'
 
 
 def network_of(
-    address: str,
-    fleet: str,
-    loss: float,
-    patience_s: float,
-    repeat_ms: int,
-    ca_file: Path | None = None,
-    username: str | None = None,
-    password_file: Path | None = None,
+    broker: Address = "127.0.0.1:1883",
+    fleet: Fleet = "fleet",
+    ca_file: CaFile = None,
+    username: Username = None,
+    password_file: PasswordFile = None,
+    loss: Loss = 0.0,
+    patience_s: Patience = 120.0,
 ) -> "Network":
     import re
     import ssl
@@ -39,9 +39,9 @@ def network_of(
     from baylight.inputs.text import read_text
     from baylight_gateway.site.broker import Broker
 
-    found = re.fullmatch(r"(?:([\w.-]+)|\[([\da-fA-F:]+)\])(?::(\d{1,5}))?", address, re.ASCII)
+    found = re.fullmatch(r"(?:([\w.-]+)|\[([\da-fA-F:]+)\])(?::(\d{1,5}))?", broker, re.ASCII)
     if not found or not 0 < (port := int(found[3] or (8883 if ca_file else 1883))) < 65536:
-        raise InputError(f"--broker must be HOST:PORT, such as 127.0.0.1:1883, not {address!r}.")
+        raise InputError(f"--broker must be HOST:PORT, such as 127.0.0.1:1883, not {broker!r}.")
     if not 0 <= loss <= 0.95:
         raise InputError(f"--loss must be a share from 0 to 0.95, such as 0.8, not {loss:g}.")
     if not patience_s > 0:
@@ -59,6 +59,8 @@ def network_of(
         username=username,
         password=read_text(password_file).strip() if password_file else None,
         loss=loss,
-        repeat_s=repeat_ms / 1000,
         patience_s=patience_s,
     )
+
+
+with_network = flags_for("network", network_of)

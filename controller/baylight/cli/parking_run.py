@@ -10,10 +10,9 @@ from baylight.cli.solving import print_answer, read_problem
 from baylight.cli.tables import printable
 from baylight.inputs.fleets.parking_file import ParkingFile, has_places, parking_file, timed
 from baylight.inputs.text import decode, parse_json, read_bytes
-from baylight.optimizers.errors import BadProblem
+from baylight.optimizers.errors import BadProblem, named
 from baylight.optimizers.fields import build
 from baylight.optimizers.parking import Plan, Problem, Stay, replan, solve
-from baylight.optimizers.parking.faults import named
 from baylight_gateway.errors import InputError
 
 # 100,000 vehicles with 25 options each.

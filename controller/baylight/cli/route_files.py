@@ -11,7 +11,6 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, ValidationError
 
 from baylight.inputs.document import Document
-from baylight.inputs.fleets.moments import Moments
 from baylight.inputs.generation import Generation, read_generation
 from baylight.inputs.options import ReadOptions
 from baylight.inputs.reading import Unusable
@@ -23,6 +22,7 @@ from baylight.inputs.rounds.model import Orders, Station, Van
 from baylight.inputs.rounds.planning import SeriesSurplus
 from baylight.inputs.rounds.progress import delivered, remaining
 from baylight.inputs.rounds.sheets import read_drops, read_stations, read_traffic, read_vans
+from baylight.inputs.sheets.moments import Moments
 from baylight.inputs.text import read_json
 from baylight.inputs.zones import zone_from_flag
 from baylight.optimizers.routing.problem import Objective

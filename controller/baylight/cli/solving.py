@@ -16,7 +16,6 @@ from baylight_gateway.errors import InputError
 T = TypeVar("T")
 
 ProblemFile = Annotated[Path, typer.Argument(metavar="PROBLEM.json", help="The problem's file.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 TimeLimit = Annotated[
     float | None,
     typer.Option(

@@ -2,34 +2,32 @@
 
 from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from baylight.cli.networking import (
-    Address,
-    CaFile,
-    Fleet,
-    Loss,
-    PasswordFile,
-    Patience,
-    Repeat,
-    Username,
-    network_of,
-)
-from baylight.cli.solving import AsJson, ProblemFile, TimeLimit, print_answer, read_problem
+from baylight.cli.flags import AsJson
+from baylight.cli.groups import group_of
+from baylight.cli.networking import Loss, Repeat, network_of, with_network
+from baylight.cli.solving import ProblemFile, TimeLimit, print_answer, read_problem
 from baylight.cli.tables import print_table
 from baylight.optimizers.errors import BadProblem
 from baylight_gateway.errors import InputError
 
 if TYPE_CHECKING:
     from baylight.distributed.answers import OwnData
+    from baylight.distributed.line import Network
     from baylight.distributed.operators import ParkingPlan, V2gPlan
     from baylight.optimizers import parking, v2g
 
 MOST_VEHICLES = 2_000
+DESCRIPTION = """Plan parking or V2G over MQTT, with each vehicle keeping its own data.
+
+Example: baylight distributed rehearse v2g v2g.json
+"""
 
 
 class Kind(StrEnum):
@@ -41,27 +39,19 @@ Which = Annotated[Kind, typer.Argument(metavar="parking|v2g")]
 
 
 def register(app: typer.Typer) -> None:
-    summary = "Plan parking or V2G over MQTT, with each vehicle keeping its own data."
-    group = typer.Typer(help=summary, no_args_is_help=True, rich_markup_mode=None)
-    for command in operator, vehicle, rehearse:
-        group.command()(command)
-    app.add_typer(group, name="distributed")
+    app.add_typer(group_of(DESCRIPTION, operator, vehicle, rehearse), name="distributed")
 
 
+@with_network
 def operator(
     kind: Which,
     file: ProblemFile,
     vehicles: Annotated[int, typer.Option(min=1, max=MOST_VEHICLES, help="How many to wait for.")],
-    broker: Address = "127.0.0.1:1883",
-    fleet: Fleet = "fleet",
-    ca_file: CaFile = None,
-    username: Username = None,
-    password_file: PasswordFile = None,
-    loss: Loss = 0.0,
     repeat_ms: Repeat = 50,
-    patience_s: Patience = 120.0,
     time_limit_s: TimeLimit = None,
     as_json: AsJson = False,
+    *,
+    network: "Network",
 ) -> None:
     """Set the prices until the vehicles agree on a plan. The file's own vehicles are not read.
 
@@ -72,22 +62,17 @@ def operator(
     def without_vehicles(value: object) -> "v2g.Problem | parking.Problem":
         return _problem(kind, {**value, "vehicles": []} if isinstance(value, Mapping) else value)
 
-    access = ca_file, username, password_file
-    network = network_of(broker, fleet, loss, patience_s, repeat_ms, *access)
+    network = replace(network, repeat_s=repeat_ms / 1000)
     _print(operate(read_problem(file, without_vehicles), vehicles, network, time_limit_s), as_json)
 
 
+@with_network
 def vehicle(
     file: Annotated[Path, typer.Argument(metavar="VEHICLE.json", help="One vehicle, or a list.")],
     ids: Annotated[list[str] | None, typer.Option("--id", help="Run only this one.")] = None,
-    broker: Address = "127.0.0.1:1883",
-    fleet: Fleet = "fleet",
-    ca_file: CaFile = None,
-    username: Username = None,
-    password_file: PasswordFile = None,
-    loss: Loss = 0.0,
-    patience_s: Patience = 120.0,
     as_json: AsJson = False,
+    *,
+    network: "Network",
 ) -> None:
     """Answer an operator's prices, and print the plan agreed. Each vehicle is its own client.
 
@@ -98,7 +83,6 @@ def vehicle(
     from baylight.distributed.messages import Dispatched
     from baylight.distributed.vehicle import take_part
 
-    network = network_of(broker, fleet, loss, patience_s, 50, ca_file, username, password_file)
     outcomes = take_part(read_problem(file, lambda value: _own_data(value, ids)), network)
     plans, rows = {}, []
     # A vehicle's own fault says more than the operator's farewell to the others.
@@ -133,13 +117,13 @@ def rehearse(
 ) -> None:
     """Run a broker, an operator and every vehicle of a problem here, and check the whole plan.
 
-    Example: baylight distributed rehearse parking problem.json --loss 0.8
+    Example: baylight distributed rehearse parking parking.json --loss 0.8
     """
     import secrets
 
     from baylight.distributed.operators import V2gPlan, operate
     from baylight.optimizers import parking, v2g
-    from baylight.optimizers.v2g.batteries import require_targets_in_reach
+    from baylight.optimizers.v2g.faults import require_targets_in_reach
     from baylight.simulation.broker import LOOPBACK, embedded_broker, free_port
     from baylight.simulation.rehearsal import vehicle_processes
 
@@ -149,7 +133,8 @@ def rehearse(
     if isinstance(problem, v2g.Problem):
         require_targets_in_reach(problem.vehicles, problem.slot_hours)
     address = broker or f"{LOOPBACK}:{free_port()}"
-    network = network_of(address, f"rehearsal-{secrets.token_hex(4)}", loss, 120.0, repeat_ms)
+    network = network_of(address, f"rehearsal-{secrets.token_hex(4)}", loss=loss)
+    network = replace(network, repeat_s=repeat_ms / 1000)
     with ExitStack() as stack:
         if broker is None:
             stack.enter_context(embedded_broker(network.broker.port))

@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from baylight.cli.flags import AsJson
+
 
 def register(app: typer.Typer) -> None:
     app.command()(doctor)
@@ -18,7 +20,7 @@ def doctor(
     wait: Annotated[
         int, typer.Option(min=0, max=600, help="Seconds to listen for each gateway, at most.")
     ] = 15,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON value.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Check files, clock, serial ports, brokers, nodes and chargers, and say what to do.
 

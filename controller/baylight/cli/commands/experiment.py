@@ -2,9 +2,14 @@
 
 import typer
 
-from baylight.cli import _group, experiments
+from baylight.cli import experiments
+from baylight.cli.groups import group_in
+
+DESCRIPTION = """Run a paper's experiment and plot it.
+
+Example: baylight experiment charging --out plrs.html
+"""
 
 
 def register(app: typer.Typer) -> None:
-    summary = "Run a paper's experiment and plot it."
-    app.add_typer(_group(experiments, summary), name="experiment")
+    app.add_typer(group_in(DESCRIPTION, experiments), name="experiment")

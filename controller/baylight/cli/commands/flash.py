@@ -42,8 +42,8 @@ def flash(
     from baylight_gateway.flash.errors import BoardError
     from baylight_gateway.flash.images import read_image
     from baylight_gateway.flash.settings import choose_spaces, gather_settings
-    from baylight_gateway.setup.brokers import is_loopback
     from baylight_gateway.site import load_site
+    from baylight_gateway.site.base import is_loopback
 
     if site_file.is_dir():
         site_file /= "site.toml"

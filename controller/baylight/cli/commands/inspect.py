@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from baylight.cli.flags import AsJson
 from baylight.cli.reading import with_read_options
 from baylight.cli.tables import printable
 from baylight.inputs.options import ReadOptions
@@ -24,7 +25,7 @@ def inspect(
     file: Annotated[
         Path, typer.Argument(help="Sessions, prices, a tariff, generation, a road map or a site.")
     ],
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     skipped: Annotated[bool, typer.Option("--skipped", help="List every skipped row.")] = False,
     *,
     reading: ReadOptions,
@@ -78,5 +79,5 @@ def _shown(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{_shown(amount)} ({name})" for name, amount in value.items()) or "none"
     if isinstance(value, int | float):
-        return f"{value:,.{2 if abs(value) >= 10 else 5}f}".rstrip("0").rstrip(".")
+        return f"{value:z,.{2 if abs(value) >= 10 else 5}f}".rstrip("0").rstrip(".")
     return "not stated" if value is None else str(value)

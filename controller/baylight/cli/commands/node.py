@@ -7,18 +7,21 @@ from typing import Annotated
 
 import typer
 
-from baylight.cli.calling import LOCAL, AsJson, TokenFile, Url, call
+from baylight.cli.calling import LOCAL, TokenFile, Url, call
+from baylight.cli.flags import AsJson
+from baylight.cli.groups import group_of
 from baylight_gateway.errors import InputError
 
 SpaceId = Annotated[str, typer.Argument(metavar="SPACE")]
 FOLLOW_S = 1.0
+DESCRIPTION = """Find, recalibrate, inspect and update nodes.
+
+Example: baylight node blink A01 --token-file data/operator.token
+"""
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(help="Find, recalibrate, inspect and update nodes.", no_args_is_help=True)
-    for command in (show, blink, recalibrate, update):
-        group.command()(command)
-    app.add_typer(group, name="node")
+    app.add_typer(group_of(DESCRIPTION, show, blink, recalibrate, update), name="node")
 
 
 def show(

@@ -1,14 +1,15 @@
 """`baylight route`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from baylight.cli.cluster import Cluster, executor_for
+from baylight.cli.flags import AsJson, flag
 from baylight.cli.reading import with_read_options
 from baylight.cli.routing import Goal, Method, print_plan
-from baylight.cli.solving import AsJson, TimeLimit
+from baylight.cli.solving import TimeLimit
 from baylight.inputs.options import ReadOptions
 
 
@@ -16,25 +17,21 @@ def register(app: typer.Typer) -> None:
     app.command()(with_read_options(route))
 
 
-def _flag(metavar: str, summary: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=summary)
-
-
 def route(
     vehicles: Annotated[Path, typer.Argument(help="A table with a row for each vehicle.")],
     deliveries: Annotated[Path, typer.Argument(help="A table with a row for each delivery.")],
-    map_file: Annotated[Path, _flag("FILE", "OpenStreetMap, GraphML or a list of roads.", "--map")],
-    sites: Annotated[Path | None, _flag("FILE", "A table of depots and generators.")] = None,
+    map_file: Annotated[Path, flag("FILE", "OpenStreetMap, GraphML or a list of roads.", "--map")],
+    sites: Annotated[Path | None, flag("FILE", "A table of depots and generators.")] = None,
     generation: Annotated[
-        list[str] | None, _flag("[SITE=]FILE", "The generators' surplus, or one site's.")
+        list[str] | None, flag("[SITE=]FILE", "The generators' surplus, or one site's.")
     ] = None,
-    traffic: Annotated[Path | None, _flag("FILE", "Speeds that differ from the map's.")] = None,
+    traffic: Annotated[Path | None, flag("FILE", "Speeds that differ from the map's.")] = None,
     objective: Goal = None,
-    day: Annotated[str | None, _flag("DATE", "The day of times that have no date.")] = None,
+    day: Annotated[str | None, flag("DATE", "The day of times that have no date.")] = None,
     slot_minutes: Annotated[float, typer.Option(help="Charging is in whole slots.")] = 5.0,
-    resume: Annotated[Path | None, _flag("plan.json", "Plan again from within this plan.")] = None,
-    at: Annotated[str | None, _flag("TIME", "How far that plan has been followed.")] = None,
-    out: Annotated[Path, _flag("FOLDER", "Where to write the results.")] = Path("rounds"),
+    resume: Annotated[Path | None, flag("plan.json", "Plan again from within this plan.")] = None,
+    at: Annotated[str | None, flag("TIME", "How far that plan has been followed.")] = None,
+    out: Annotated[Path, flag("FOLDER", "Where to write the results.")] = Path("rounds"),
     method: Method = "fast",
     time_limit_s: TimeLimit = None,
     cluster: Cluster = None,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from baylight.cli.cluster import Cluster, executor_for
+from baylight.cli.flags import AsJson, flag
 from baylight.cli.progress import progress_bar
 from baylight.cli.reading import options_within, with_read_options
 from baylight.cli.tables import print_table, printable
@@ -32,23 +33,19 @@ def register(app: typer.Typer) -> None:
     app.command()(simulate)
 
 
-def _flag(metavar: str, summary: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=summary)
-
-
 @with_read_options
 def simulate(
     sessions: Annotated[Path, typer.Argument(help="A log of sessions: CSV, JSON or XLSX.")],
-    limit_kw: Annotated[float, _flag("KW", "The most that the site may draw from the grid.")],
-    charger_kw: Annotated[float, _flag("KW", "The most that one car may draw.")],
-    first_day: Annotated[str | None, _flag("DAY", "The first day of arrivals.", "--from")] = None,
-    last_day: Annotated[str | None, _flag("DAY", "The last day of arrivals.", "--to")] = None,
-    tariff: Annotated[Path | None, _flag("FILE", "A tariff, or day-ahead prices.")] = None,
-    sell_per_kwh: Annotated[float, _flag("PRICE", "What drivers pay.")] = 0.30,
+    limit_kw: Annotated[float, flag("KW", "The most that the site may draw from the grid.")],
+    charger_kw: Annotated[float, flag("KW", "The most that one car may draw.")],
+    first_day: Annotated[str | None, flag("DAY", "The first day of arrivals.", "--from")] = None,
+    last_day: Annotated[str | None, flag("DAY", "The last day of arrivals.", "--to")] = None,
+    tariff: Annotated[Path | None, flag("FILE", "A tariff, or day-ahead prices.")] = None,
+    sell_per_kwh: Annotated[float, flag("PRICE", "What drivers pay.")] = 0.30,
     prorate: Annotated[
         bool, typer.Option("--prorate", help="Bill demand only for the days replayed.")
     ] = False,
-    solar: Annotated[Path | None, _flag("FILE", "The site's own generation.")] = None,
+    solar: Annotated[Path | None, flag("FILE", "The site's own generation.")] = None,
     policy: Annotated[Policy, typer.Option(help="Who gets power.")] = "baylight",
     objective: Annotated[
         Objective | None, typer.Option(help="Without it: profit with a tariff, else energy.")
@@ -60,20 +57,20 @@ def simulate(
     ideal: Annotated[bool, typer.Option("--ideal", help="No 6 A floor and no taper.")] = False,
     report: Annotated[
         Path | None,
-        _flag("FILE.html", "Compare all policies, sweep the limit, and write this page and a CSV."),
+        flag("FILE.html", "Compare all policies, sweep the limit, and write this page and a CSV."),
     ] = None,
     sweep: Annotated[
         bool, typer.Option(help="With --report: find how small a connection will do.")
     ] = True,
     enough_percent: Annotated[
-        float, _flag("PERCENT", "How much of the energy a connection must deliver.")
+        float, flag("PERCENT", "How much of the energy a connection must deliver.")
     ] = 99,
     tariff_flags: Annotated[
-        str | None, _flag("FLAGS", 'How to read the tariff, like "--where PriceArea=DK1".')
+        str | None, flag("FLAGS", 'How to read the tariff, like "--where PriceArea=DK1".')
     ] = None,
-    solar_flags: Annotated[str | None, _flag("FLAGS", "Likewise, for the generation.")] = None,
+    solar_flags: Annotated[str | None, flag("FLAGS", "Likewise, for the generation.")] = None,
     cluster: Cluster = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -161,16 +158,16 @@ def _withheld(objective: str, outcome: "Outcome") -> str | None:
     )
 
 
-def _within(flag: str, value: float, least: float, most: float) -> None:
+def _within(name: str, value: float, least: float, most: float) -> None:
     if not (math.isfinite(value) and least <= value <= most):
-        raise InputError(f"{flag} {value:g}: write a number from {least:g} to {most:,g}.")
+        raise InputError(f"{name} {value:g}: write a number from {least:g} to {most:,g}.")
 
 
-def _day(flag: str, text: str | None) -> date | None:
+def _day(name: str, text: str | None) -> date | None:
     try:
         return None if text is None else date.fromisoformat(text)
     except ValueError:
-        raise InputError(f"{flag} {text}: write a day like 2019-06-03.") from None
+        raise InputError(f"{name} {text}: write a day like 2019-06-03.") from None
 
 
 def _print_reading(file: Path, reading: "Reading") -> None:

@@ -5,7 +5,8 @@ from typing import Any
 
 import typer
 
-from baylight.cli.calling import LOCAL, AsJson, TokenFile, Url, call
+from baylight.cli.calling import LOCAL, TokenFile, Url, call
+from baylight.cli.flags import AsJson
 from baylight.cli.tables import print_table, printable
 
 MOST_ALARMS = 20

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from baylight.cli.experimenting import PageFile, Seed, announce, print_results, require_place_for
-from baylight.cli.solving import AsJson
+from baylight.cli.flags import AsJson
 
 
 def register(app: typer.Typer) -> None:

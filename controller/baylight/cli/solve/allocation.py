@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from baylight.cli.solving import AsJson, ProblemFile, TimeLimit, print_answer, read_problem
+from baylight.cli.flags import AsJson
+from baylight.cli.solving import ProblemFile, TimeLimit, print_answer, read_problem
 
 
 def register(app: typer.Typer) -> None:
@@ -21,7 +22,7 @@ def allocation(
 ) -> None:
     """Give each driver a space, fairly and at the least total cost.
 
-    Example: baylight solve allocation problem.json --method exact --json
+    Example: baylight solve allocation allocation.json --method exact --json
     """
     from baylight.optimizers.allocation import Problem, solve
 

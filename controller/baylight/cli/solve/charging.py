@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from baylight.cli.solving import AsJson, ProblemFile, TimeLimit, print_answer, read_problem
+from baylight.cli.flags import AsJson
+from baylight.cli.solving import ProblemFile, TimeLimit, print_answer, read_problem
 
 _METHODS = (
     "fast, exact (no time limit on the proof), paper (maxr or maxnrq as printed), "
@@ -25,7 +26,7 @@ def charging(
 ) -> None:
     """Plan a day's charging for the most revenue, or the most cars fulfilled.
 
-    Example: baylight solve charging problem.json --json
+    Example: baylight solve charging charging.json --json
     """
     from baylight.optimizers.charging import Problem, solve
     from baylight.optimizers.charging.faults import named

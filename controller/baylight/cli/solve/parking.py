@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from baylight.cli.solving import AsJson, ProblemFile, TimeLimit
+from baylight.cli.flags import AsJson
+from baylight.cli.solving import ProblemFile, TimeLimit
 
 _METHODS = (
     "fast, exact (proves the optimum), ilp (the paper's model in HiGHS), dual (its decomposition)"
@@ -34,7 +35,7 @@ def parking(
 ) -> None:
     """Send a fleet to the facilities where it parks longest and meets their V2G demand.
 
-    Example: baylight solve parking problem.json --previous plan.json --now 09:30 --json
+    Example: baylight solve parking parking.json --method exact --json
     """
     from baylight.cli.parking_run import ParkingRun
 

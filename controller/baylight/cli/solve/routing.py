@@ -5,8 +5,9 @@ from dataclasses import replace
 import typer
 
 from baylight.cli.cluster import Cluster, executor_for
+from baylight.cli.flags import AsJson
 from baylight.cli.routing import Goal, Method, print_plan
-from baylight.cli.solving import AsJson, ProblemFile, TimeLimit, read_problem
+from baylight.cli.solving import ProblemFile, TimeLimit, read_problem
 
 
 def register(app: typer.Typer) -> None:
@@ -26,7 +27,7 @@ def routing(
     If something cannot be done, the rest is planned and printed, and the exit status is 1.
     For a map and spreadsheets, see baylight route.
 
-    Example: baylight solve routing problem.json --objective renewable --json
+    Example: baylight solve routing routing.json --objective renewable --json
     """
     from baylight.optimizers.routing.methods import solve_settled
     from baylight.optimizers.routing.problem import Problem

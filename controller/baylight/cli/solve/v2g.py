@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from baylight.cli.solving import AsJson, ProblemFile, TimeLimit, print_answer, read_problem
+from baylight.cli.flags import AsJson
+from baylight.cli.solving import ProblemFile, TimeLimit, print_answer, read_problem
 
 _METHODS = "fast, exact or central (the paper's MIQP through cvxpy, proved), or admm."
 
@@ -21,7 +22,7 @@ def v2g(
 ) -> None:
     """Send a fleet to garages, and plan its power to flatten a regulation signal.
 
-    Example: baylight solve v2g problem.json --json
+    Example: baylight solve v2g v2g.json --json
     """
     from baylight.optimizers.v2g import Problem, solve
 

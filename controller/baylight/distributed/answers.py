@@ -12,8 +12,9 @@ from baylight.optimizers import parking, v2g
 from baylight.optimizers.errors import BadProblem, BrokenPlan
 from baylight.optimizers.fields import build
 from baylight.optimizers.parking.vehicles import NOWHERE, respond
-from baylight.optimizers.v2g.batteries import Batteries, require_targets_in_reach
+from baylight.optimizers.v2g.batteries import Batteries
 from baylight.optimizers.v2g.check import check_power
+from baylight.optimizers.v2g.faults import require_targets_in_reach
 from baylight.optimizers.v2g.vehicles import LocalVehicles
 
 

@@ -5,7 +5,6 @@ in its plan.
 """
 
 import asyncio
-import contextlib
 import secrets
 import time
 from collections.abc import Callable, Sequence
@@ -17,7 +16,8 @@ from pydantic import ValidationError
 
 from baylight.distributed.line import Line, Network
 from baylight.distributed.messages import Ask, Farewell, Question, Refused, Reply, Response, topic
-from baylight.optimizers.errors import Infeasible
+from baylight.optimizers.errors import MOST_NAMED, Infeasible, named
+from baylight_gateway.waiting import wait_at_most
 
 R = TypeVar("R", bound=Response)
 
@@ -101,7 +101,7 @@ class Exchange:
         if not self._runner.run(self._wait(len(asks), send)):
             silent = [name for name in asks if name not in self._responses]
             raise Infeasible(
-                f"{len(silent):,} of the vehicles, such as {', '.join(map(repr, silent[:10]))}, "
+                f"{len(silent):,} of the vehicles, such as {named(silent[:MOST_NAMED])}, "
                 f"gave no answer for {self._network.patience_s:g} s. Start again without them."
             )
         answers: list[R] = []
@@ -125,10 +125,7 @@ class Exchange:
                 return False
             self._news.clear()
             usual_s = min(max(self._delay_s, waited_s / 20), _LONGEST_PAUSE_S)
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(max(self._network.repeat_s, usual_s)):
-                    await self._news.wait()
-            if not self._news.is_set():
+            if not await wait_at_most(self._news, max(self._network.repeat_s, usual_s)):
                 repeat()
         return True
 

@@ -1,7 +1,6 @@
 """A vehicle as an MQTT client: it joins, answers each round, and leaves with a plan it checked."""
 
 import asyncio
-import contextlib
 import time
 from collections.abc import Sequence
 
@@ -12,6 +11,7 @@ from baylight.distributed.answers import OwnData
 from baylight.distributed.line import Line, Network
 from baylight.distributed.messages import Ask, Dispatched, Farewell, Parked, Refused, Reply, topic
 from baylight.optimizers.errors import BadProblem, BrokenPlan, Infeasible
+from baylight_gateway.waiting import wait_at_most
 
 # Each client takes three file descriptors, and the MQTT library watches only the first 1,024.
 MOST_IN_ONE_PROCESS = 250
@@ -59,8 +59,7 @@ class _Client:
                 # After a silence the operator may be a new one, which has yet to hear of us.
                 if self._outcome is None and (not self._run or silence_s > _IDLE_S):
                     self._line.send(self._reply_to, hello)
-                with contextlib.suppress(TimeoutError):
-                    await asyncio.wait_for(self._ended.wait(), _HELLO_S)
+                await wait_at_most(self._ended, _HELLO_S)
         finally:
             await self._line.link.stop()
         return self._outcome or Infeasible(

@@ -18,13 +18,12 @@ from baylight.inputs.options import SERIES_MEANINGS, ReadOptions
 from baylight.inputs.quantities import Quantity, read_quantity
 from baylight.inputs.reading import Notes, Reading
 from baylight.inputs.series import Series
-from baylight.inputs.series.axis import Axis, find_axis
-from baylight.inputs.series.rows import one_series, timed_rows
+from baylight.inputs.series.axis import find_axis
+from baylight.inputs.series.rows import Found, open_series, timed_rows
 from baylight.inputs.series.spans import TimedRows, series_from
 from baylight.inputs.tables.table import Column, Holds, Table
 from baylight.inputs.times.timeline import exists
 from baylight.inputs.values import units
-from baylight_gateway.errors import InputError
 
 _LARGEST_LIKELY_ARRAY_KW = 1000
 _LARGEST_TURBINE_KW = 20_000
@@ -53,13 +52,8 @@ def read_generation(
     return generation_in(Document(path, options), zone)
 
 
-def find_generation(
-    table: Table, options: ReadOptions, expected: bool = False
-) -> tuple[Axis, Column, list[str]] | None:
-    """The times, the power or energy, and any doubt about that choice.
-
-    Where generation is `expected`, a lone column of numbers is taken for it.
-    """
+def find_generation(table: Table, options: ReadOptions, expected: bool = False) -> Found | None:
+    """Where generation is `expected`, a lone column of numbers is taken for it."""
     chooser = Chooser(table, options)
     chooser.reserve(SERIES_MEANINGS)
     axis = find_axis(chooser)
@@ -77,11 +71,8 @@ def find_generation(
 
 def generation_in(document: Document, site_zone: ZoneInfo | None = None) -> Generation:
     options = document.options
-    table, notes = document.table(lambda table: find_generation(table, options) is not None)
-    axis, column, _ = _found(table, options)
-    table = one_series(table, axis, column, notes)
-    axis, column, doubts = _found(table, options)
-    notes.warnings += doubts
+    refusal = "generation, which needs a column of times and one of power or energy"
+    table, axis, column, notes = open_series(document, find_generation, refusal, "power")
     rows = _in_standard_time(timed_rows(table, axis, options, notes, site_zone), notes)
     values, unit = read_quantity(_quantity(table, column), column, table, options, notes)
     series = series_from(rows, values, column, "power", notes)
@@ -96,16 +87,6 @@ def generation_in(document: Document, site_zone: ZoneInfo | None = None) -> Gene
     # Many inverters log nothing at night.
     series = replace(series, values=np.maximum(kw, 0), otherwise=0)
     return Generation(series, notes.close(len(kw)))
-
-
-def _found(table: Table, options: ReadOptions) -> tuple[Axis, Column, list[str]]:
-    if found := find_generation(table, options, expected=True):
-        return found
-    raise InputError(
-        f"{table.name} cannot be read as generation, which needs a column of times and one of"
-        f" power or energy. {table.listing()}\n"
-        "Name them with --column time=HEADER --column power=HEADER."
-    )
 
 
 def _quantity(table: Table, column: Column) -> Quantity:

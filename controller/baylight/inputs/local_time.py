@@ -4,30 +4,28 @@ from dataclasses import dataclass
 from datetime import datetime, tzinfo
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from baylight.arrays import Floats
+from baylight.arrays import Floats, Ints
 
 DAY_S = 86_400
 _QUARTER_HOUR_S = 900
 
-Integers = NDArray[np.int64]
-
 
 @dataclass(frozen=True)
 class WallClock:
-    months_since_1970: Integers
-    day_of_month: Integers
+    months_since_1970: Ints
+    day_of_month: Ints
     """From 0, as is the weekday, which starts on Monday."""
-    weekday: Integers
-    minute_of_day: Integers
+    weekday: Ints
+    minute_of_day: Ints
 
     @property
-    def month(self) -> Integers:
+    def month(self) -> Ints:
         return self.months_since_1970 % 12
 
 
-def offsets_s(times_s: ArrayLike, zone: tzinfo) -> Integers:
+def offsets_s(times_s: ArrayLike, zone: tzinfo) -> Ints:
     """Clocks change only on a quarter hour, so the zone is asked once for each."""
     times = np.asarray(times_s, dtype=float)
     quarters, which = np.unique(times // _QUARTER_HOUR_S, return_inverse=True)

@@ -11,13 +11,12 @@ from baylight.inputs.options import SERIES_MEANINGS, ReadOptions
 from baylight.inputs.quantities import Quantity, read_quantity, typical
 from baylight.inputs.reading import Reading
 from baylight.inputs.series import Series
-from baylight.inputs.series.axis import Axis, find_axis
-from baylight.inputs.series.rows import one_series, timed_rows
+from baylight.inputs.series.axis import find_axis
+from baylight.inputs.series.rows import Found, open_series, timed_rows
 from baylight.inputs.series.spans import series_from
 from baylight.inputs.tables.table import Column, Holds, Table
 from baylight.inputs.values import units
 from baylight.inputs.values.cells import words
-from baylight_gateway.errors import InputError
 
 _DEAREST_LIKELY_PER_KWH = 5
 
@@ -37,13 +36,8 @@ def _unit_by_size(values: list[float]) -> units.Unit:
 PRICE = Quantity("price", units.price_unit, _unit_by_size, ("EUR/MWh", "EUR/kWh", "ct/kWh"))
 
 
-def find_prices(
-    table: Table, options: ReadOptions, expected: bool = False
-) -> tuple[Axis, Column, list[str]] | None:
-    """The times, the prices, and any doubt about that choice.
-
-    Where prices are `expected`, a lone column of numbers is taken for them.
-    """
+def find_prices(table: Table, options: ReadOptions, expected: bool = False) -> Found | None:
+    """Where prices are `expected`, a lone column of numbers is taken for them."""
     chooser = Chooser(table, options)
     chooser.reserve(SERIES_MEANINGS)
     axis = find_axis(chooser)
@@ -58,11 +52,8 @@ def find_prices(
 
 def prices_in(document: Document, site_zone: ZoneInfo | None = None) -> Prices:
     options = document.options
-    table, notes = document.table(lambda table: find_prices(table, options) is not None)
-    axis, column, _ = _found(table, options)
-    table = one_series(table, axis, column, notes)
-    axis, column, doubts = _found(table, options)
-    notes.warnings += doubts
+    refusal = "a tariff or as prices, which need a column of times and one of prices"
+    table, axis, column, notes = open_series(document, find_prices, refusal, "price")
     rows = timed_rows(table, axis, options, notes, site_zone)
     values, unit = read_quantity(_quantity(table, column), column, table, options, notes)
     series = series_from(rows, values, column, "price", notes)
@@ -74,16 +65,6 @@ def prices_in(document: Document, site_zone: ZoneInfo | None = None) -> Prices:
             " which is unlikely. Check --unit price=UNIT."
         )
     return Prices(series, currency, notes.close(len(series.values)))
-
-
-def _found(table: Table, options: ReadOptions) -> tuple[Axis, Column, list[str]]:
-    if found := find_prices(table, options, expected=True):
-        return found
-    raise InputError(
-        f"{table.name} cannot be read as a tariff or as prices, which need a column of times and"
-        f" one of prices. {table.listing()}\n"
-        "Name them with --column time=HEADER --column price=HEADER."
-    )
 
 
 def _quantity(table: Table, column: Column) -> Quantity:

@@ -7,9 +7,8 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
-from baylight.arrays import Floats
+from baylight.arrays import Flags, Floats
 from baylight.inputs.document import Document
 from baylight.inputs.local_time import DAY_S
 from baylight.inputs.meanings import Chooser, Meaning
@@ -84,7 +83,7 @@ def signal_in(document: Document, site_zone: ZoneInfo | None = None) -> Signal:
         column, times_s, zone = _one_column(table, options, notes, site_zone)
         cells = list(column.cells)
 
-    def skip(rows: NDArray[np.bool_], reason: str) -> None:
+    def skip(rows: Flags, reason: str) -> None:
         for row in np.flatnonzero(rows):
             day, within = divmod(int(row), len(table.places))
             place = table.places[within] + (f", {days[day].header}" if days else "")

@@ -1,5 +1,9 @@
 """How an optimizer says no."""
 
+from collections.abc import Sequence
+
+MOST_NAMED = 10
+
 
 class BadProblem(ValueError):
     """The problem is not well formed. The text names the field and the cause."""
@@ -11,3 +15,14 @@ class Infeasible(Exception):
 
 class BrokenPlan(Exception):
     """A plan breaks a rule of its problem. The text names the rule."""
+
+
+def listed(items: Sequence[str], most: int = MOST_NAMED) -> str:
+    """For an error's text: the first few, and how many more there are."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+def named(ids: Sequence[str], most: int = MOST_NAMED) -> str:
+    """`listed`, with each id quoted, short, and free of what a terminal would act on."""
+    return listed([repr(name[:60]) for name in ids], most)

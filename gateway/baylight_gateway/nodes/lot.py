@@ -8,6 +8,7 @@ from baylight_gateway.clock import Clock
 from baylight_gateway.nodes.bundle import Bundle
 from baylight_gateway.nodes.node import Node
 from baylight_gateway.nodes.rollout import Rollout
+from baylight_gateway.nodes.settings import loop_settings
 from baylight_gateway.nodes.transport import Transport
 from baylight_gateway.nodes.wired import Wired
 from baylight_gateway.nodes.wireless import Wireless
@@ -17,7 +18,6 @@ from baylight_gateway.protocol.node_update import UpdateStatus
 from baylight_gateway.protocol.orders import Orders
 from baylight_gateway.protocol.status import Health
 from baylight_gateway.site import Lot, Secrets
-from baylight_gateway.site.loop import loop_settings
 from baylight_gateway.uplink.journal import Journal
 from baylight_gateway.uplink.recorder import Recorder
 

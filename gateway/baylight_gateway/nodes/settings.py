@@ -8,7 +8,6 @@ from typing import Any
 
 from baylight_gateway.errors import InputError
 from baylight_gateway.site import Lot, Secrets
-from baylight_gateway.site.loop import loop_settings
 
 SETTINGS_VERSION = 1
 
@@ -31,6 +30,21 @@ def node_settings(
             line = {"address": address, "baud": bus.baud, "parity": bus.parity}
             return settings | {"modbus": line}
     return settings | _wireless(lot, own.password if own else None, wifi_password)
+
+
+def loop_settings(lot: Lot, space_id: str) -> dict[str, Any]:
+    """What the firmware's detector takes."""
+    for named in lot.nodes.loop.spaces:
+        if named not in lot.spaces:
+            raise InputError(
+                f"lots[{lot.id}].nodes.loop.spaces names {named}, which no row of this lot has."
+            )
+    if space_id in lot.nodes.spares:
+        return {"channel": lot.nodes.spares.index(space_id) % 4} | lot.nodes.loop.of(space_id)
+    row = lot.spaces[space_id].row
+    number = int(space_id.removeprefix(row.id))
+    # Side by side is the closest that loops lie, so those get channels two apart.
+    return {"channel": 2 * (number % 2) + lot.rows.index(row) % 2} | lot.nodes.loop.of(space_id)
 
 
 def _wireless(lot: Lot, password: str | None, wifi_password: str | None) -> dict[str, Any]:

@@ -1,18 +1,27 @@
 """RS-485 buses, and the Modbus address of each node on them."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Literal, Protocol
 
 from pydantic import Field
 
 from baylight_gateway.site.base import Id, Section
-
-if TYPE_CHECKING:
-    from baylight_gateway.site.model import Lot
+from baylight_gateway.site.meter import Meter
+from baylight_gateway.site.spaces import Row, Space
 
 LAST_ADDRESS = 247
 
 Address = Annotated[int, Field(ge=1, le=LAST_ADDRESS)]
+
+
+class Laid(Protocol):
+    """What a bus needs to know of its lot."""
+
+    @property
+    def rows(self) -> Sequence[Row]: ...
+
+    @property
+    def spaces(self) -> Mapping[str, Space]: ...
 
 
 class Bus(Section):
@@ -26,7 +35,7 @@ class Bus(Section):
     spaces: dict[Id, Address] = {}
     """Single spaces. These come before `rows`."""
 
-    def addresses(self, lot: "Lot") -> dict[str, int]:
+    def addresses(self, lot: Laid) -> dict[str, int]:
         """By space."""
         return {
             space: self.rows[row.id] + index
@@ -36,10 +45,10 @@ class Bus(Section):
         } | self.spaces
 
 
-def check_buses(lot: "Lot") -> None:
+def check_buses(buses: Sequence[Bus], lot: Laid, meter: Meter | None) -> None:
     bus_of: dict[str, str] = {}
-    devices = [lot.meter.device] if lot.meter else []
-    for bus in lot.nodes.buses:
+    devices = [meter.device] if meter else []
+    for bus in buses:
         if bus.device in devices:
             raise ValueError(f"{bus.device} is used twice; each bus needs a port of its own")
         devices.append(bus.device)
@@ -50,7 +59,7 @@ def check_buses(lot: "Lot") -> None:
                 raise ValueError(f"space {space} is on both {bus_of[space]} and {bus.device}")
 
 
-def _problems(bus: Bus, lot: "Lot") -> Iterator[str]:
+def _problems(bus: Bus, lot: Laid) -> Iterator[str]:
     if not bus.rows and not bus.spaces:
         yield f"has no nodes; give it some, as in rows = {{ {lot.rows[0].id} = 1 }}"
     for row in sorted(bus.rows.keys() - {row.id for row in lot.rows}):

@@ -1,14 +1,10 @@
 """How the nodes sense their spaces."""
 
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from baylight_gateway.errors import InputError
 from baylight_gateway.site.base import Id, Section
-
-if TYPE_CHECKING:
-    from baylight_gateway.site.model import Lot
 
 
 class LoopTuning(Section):
@@ -42,18 +38,3 @@ class Loop(LoopTuning):
                     f" threshold_percent, which is {tuning['threshold_percent']}"
                 )
         return self
-
-
-def loop_settings(lot: "Lot", space_id: str) -> dict[str, Any]:
-    """What the firmware's detector takes."""
-    for named in lot.nodes.loop.spaces:
-        if named not in lot.spaces:
-            raise InputError(
-                f"lots[{lot.id}].nodes.loop.spaces names {named}, which no row of this lot has."
-            )
-    if space_id in lot.nodes.spares:
-        return {"channel": lot.nodes.spares.index(space_id) % 4} | lot.nodes.loop.of(space_id)
-    row = lot.spaces[space_id].row
-    number = int(space_id.removeprefix(row.id))
-    # Side by side is the closest that loops lie, so those get channels two apart.
-    return {"channel": 2 * (number % 2) + lot.rows.index(row) % 2} | lot.nodes.loop.of(space_id)

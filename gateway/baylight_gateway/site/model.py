@@ -94,7 +94,7 @@ class Lot(Section):
                         f" (its spaces are named like {next(iter(self.spaces))})"
                     )
         check_wiring(self)
-        check_buses(self)
+        check_buses(self.nodes.buses, self, self.meter)
         return self
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from baylight_gateway.site.chargers import Charger, Phase
-
-if TYPE_CHECKING:
-    from baylight_gateway.site.model import Lot
+from baylight_gateway.site.meter import Meter
+from baylight_gateway.site.power import Circuit, Supply
 
 MIN_A = 6.0
 """IEC 61851 and SAE J1772 have no way to offer a car less, other than nothing."""
@@ -18,6 +17,25 @@ EPSILON = 1e-6
 
 Loads = tuple[tuple[int, float], ...]
 """Pairs of an index into `Wiring.bounds`, and what one amp at the car puts on that bound."""
+
+
+class Wired(Protocol):
+    """The electrical side of a lot."""
+
+    @property
+    def supply(self) -> Supply: ...
+
+    @property
+    def circuits(self) -> Sequence[Circuit]: ...
+
+    @property
+    def chargers(self) -> Sequence[Charger]: ...
+
+    @property
+    def meter(self) -> Meter | None: ...
+
+    @property
+    def charger_at(self) -> dict[str, Charger]: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +59,7 @@ class Bound:
 
 
 class Wiring:
-    def __init__(self, lot: "Lot") -> None:
+    def __init__(self, lot: Wired) -> None:
         self.supply = supply = lot.supply
         self.chargers = lot.charger_at
         self.spaces = tuple(self.chargers)
@@ -156,7 +174,7 @@ class Wiring:
         )
 
 
-def check_wiring(lot: "Lot") -> None:
+def check_wiring(lot: Wired) -> None:
     """Raise ValueError if the lot cannot be wired, or made safe, as it is described."""
     supply = lot.supply
     for charger in lot.chargers:

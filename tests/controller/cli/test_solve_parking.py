@@ -8,8 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 from baylight.cli import build_app
-from baylight.inputs.fleets.moments import Moments
 from baylight.inputs.reading import Unusable
+from baylight.inputs.sheets.moments import Moments
 from baylight.simulation.experiments.parking import experiment
 from tests.support.lots import at
 

@@ -187,7 +187,7 @@ def test_the_same_prices_are_read_from_each_layout(tmp_path, layout):
 
     tariff = read_tariff(path, OSLO)
 
-    assert tariff.slot_prices(START_S, 3600, 2) == pytest.approx([0.08, -0.015])
+    assert tariff.buy_per_kwh([START_S, START_S + 3600]) == pytest.approx([0.08, -0.015])
     assert tariff.gap_warning(START_S, START_S + 7200) is None
     assert summarise(path, ReadOptions()).kind == "prices"
 

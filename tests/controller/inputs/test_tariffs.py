@@ -75,7 +75,8 @@ def test_autumns_repeated_hour_keeps_both_its_prices_in_either_order(tmp_path, s
 
     tariff = read_tariff(saved(tmp_path, "\n".join(["time,EUR/kWh", *rows[::step]])), OSLO)
 
-    assert list(tariff.slot_prices(instant("2024-10-27 01:00"), 3600, 4)) == [1, 2, 3, 4]
+    hours = [instant("2024-10-27 01:00") + 3600 * n for n in range(4)]
+    assert list(tariff.buy_per_kwh(hours)) == [1, 2, 3, 4]
 
 
 def test_a_sites_periods_wrap_midnight_and_its_demand_windows_keep_their_hours(tmp_path):

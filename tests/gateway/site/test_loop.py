@@ -2,7 +2,8 @@ import pytest
 from pydantic import ValidationError
 
 from baylight_gateway.errors import InputError
-from baylight_gateway.site.loop import LoopTuning, loop_settings
+from baylight_gateway.nodes.settings import loop_settings
+from baylight_gateway.site.loop import LoopTuning
 from baylight_node.detector.base import DEFAULTS
 from tests.support import lots
 

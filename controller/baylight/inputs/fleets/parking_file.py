@@ -12,10 +12,10 @@ from baylight.inputs.document import Document
 from baylight.inputs.fleets.formulation import Formulation
 from baylight.inputs.fleets.legs import Streets
 from baylight.inputs.fleets.model import Facility, Horizon, Vehicle
-from baylight.inputs.fleets.moments import Moments
 from baylight.inputs.fleets.vehicles import is_fleet, vehicles_in
 from baylight.inputs.reading import Notes, Unusable
 from baylight.inputs.roads import read_roads
+from baylight.inputs.sheets.moments import Moments
 from baylight.inputs.tables.records import json_tables
 from baylight.inputs.values.cells import quoted
 from baylight.inputs.zones import zone_named

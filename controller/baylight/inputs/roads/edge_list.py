@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from dataclasses import dataclass
 
 from baylight.inputs.reading import Unusable
@@ -10,7 +9,7 @@ from baylight.inputs.roads.draft import LONGEST_M, Draft
 from baylight.inputs.roads.tags import speed_kmh, unit_kmh, why_not_drivable
 from baylight.inputs.tables.table import Column, Holds, Table
 from baylight.inputs.values.cells import Cell, quoted, yes_or_no
-from baylight.inputs.values.numbers import parse_number
+from baylight.inputs.values.numbers import parse_number, prevailing_mark
 from baylight.inputs.values.units import MINUTES, duration_unit
 from baylight_gateway.errors import InputError
 
@@ -83,15 +82,8 @@ def read_edge_list(table: Table, draft: Draft, decimal: str | None) -> None:
 
 def _decimal_mark(table: Table, columns: dict[str, Column]) -> str:
     measured = [column for meaning, column in columns.items() if meaning not in ("from", "to")]
-    marks = Counter(
-        number.mark
-        for column in measured
-        for cell in column.sample
-        if isinstance(cell, str) and (number := parse_number(cell))
-    )
-    if marks[","] == marks["."]:
-        return "," if table.separator == ";" else "."
-    return "," if marks[","] > marks["."] else "."
+    texts = (cell for column in measured for cell in column.sample if isinstance(cell, str))
+    return prevailing_mark(filter(None, map(parse_number, texts)), table.separator)
 
 
 @dataclass(frozen=True)

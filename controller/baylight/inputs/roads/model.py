@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
-from baylight.arrays import Floats, Ints
+from baylight.arrays import Flags, Floats, Ints
 from baylight.inputs.reading import Reading
 from baylight.inputs.values.cells import quoted
 from baylight_gateway.errors import InputError
@@ -59,7 +59,7 @@ class Roads:
         return {name: number for number, name in enumerate(self.nodes)}
 
     @cached_property
-    def connected(self) -> NDArray[np.bool_]:
+    def connected(self) -> Flags:
         """The nodes of the largest part in which a car can drive from anywhere to anywhere."""
         _, parts = csgraph.connected_components(self._graph("time")[0], connection="strong")
         return np.asarray(parts == np.bincount(parts).argmax())

@@ -1,21 +1,26 @@
 """The four sheets: vehicles, deliveries, sites and traffic."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from baylight.inputs.document import Document
-from baylight.inputs.fleets.moments import Moments
 from baylight.inputs.local_time import DAY_S
 from baylight.inputs.reading import Unusable
-from baylight.inputs.rounds.model import Drop, Station, Traffic, Van
-from baylight.inputs.rounds.rows import Layout, Row, read_rows
+from baylight.inputs.rounds.model import Drop, Place, Station, Traffic, Van
+from baylight.inputs.sheets.moments import Moments
+from baylight.inputs.sheets.rows import Layout, Row, read_rows
 from baylight.inputs.values.cells import Cell, quoted
 from baylight.inputs.values.durations import parse_duration_s
 from baylight.inputs.values.stamps import split_range
 from baylight.inputs.values.units import duration_unit
+from baylight_gateway.errors import InputError
 
+T = TypeVar("T")
+
+MOST_ROWS = 20_000
 _SHIFT_S = 10 * 3600
 _FROM, _TO = "((start|from|origin|depot|current) )?", "(end|return|to|destination) "
 _LAT, _LON = "lat(itude)?", "(lon|lng|long|longitude)"
@@ -94,7 +99,7 @@ _TRAFFIC = Layout(
 
 def read_vans(document: Document, moments: Moments, warnings: list[str]) -> list[Van]:
     """A vehicle with no hours is free from `moments.now`, for ten hours."""
-    vans = read_rows(document, _VANS, moments, _van, warnings)
+    vans = _read(document, _VANS, moments, _van, warnings)
     for name in ("soc", "kwh_per_km", "charge_kw"):
         if count := sum(name not in van.model_fields_set for van in vans):
             usual = Van.model_fields[name].default
@@ -109,22 +114,52 @@ def read_drops(
 ) -> list[Drop]:
     """A time with no date is one within the vehicles' day."""
     moments, ends = _day_of(moments, vans)
-    return read_rows(document, _DROPS, moments, partial(_drop, ends), warnings)
+    return _read(document, _DROPS, moments, partial(_drop, ends), warnings)
 
 
 def read_stations(
     document: Document, moments: Moments, vans: Sequence[Van], warnings: list[str]
 ) -> list[Station]:
     moments, ends = _day_of(moments, vans)
-    return read_rows(document, _STATIONS, moments, partial(_station, ends), warnings)
+    return _read(document, _STATIONS, moments, partial(_station, ends), warnings)
 
 
 def read_traffic(document: Document, moments: Moments, warnings: list[str]) -> list[Traffic]:
-    return read_rows(document, _TRAFFIC, moments, _traffic, warnings)
+    return _read(document, _TRAFFIC, moments, _traffic, warnings)
+
+
+def _read(
+    document: Document,
+    layout: Layout,
+    moments: Moments,
+    make: Callable[[Row], T],
+    warnings: list[str],
+) -> list[T]:
+    table, notes = document.table(layout.suits)
+    if len(table.places) > MOST_ROWS:
+        raise InputError(f"{table.name} is past the limit of {MOST_ROWS:,} rows.")
+    entries = read_rows(table, layout, moments, make, notes)
+    warnings += [f"{table.name}: {warning}" for warning in notes.warnings]
+    return entries
+
+
+def _where(row: Row, prefix: str = "") -> Place | None:
+    point = row.amounts(f"{prefix}lat", f"{prefix}lon")
+    if len(point) == 1:
+        raise Unusable(f"it needs both {prefix}lat and {prefix}lon")
+    if point:
+        return Place(lat=point[f"{prefix}lat"], lon=point[f"{prefix}lon"])
+    return Place(name=name) if (name := row.text(f"{prefix}node")) else None
+
+
+def _place(row: Row) -> Place:
+    if place := _where(row):
+        return place
+    raise Unusable("it has no place: give lat and lon, or a node")
 
 
 def _van(row: Row) -> Van:
-    start, cells = row.place_needed(), row.cells
+    start, cells = _place(row), row.cells
     if "free_from" in cells and "back_by" in cells:
         begins, ends = row.moments.span(cells["free_from"], cells["back_by"])
     else:
@@ -140,7 +175,7 @@ def _van(row: Row) -> Van:
     return Van(
         id=row.text("id") or row.place,
         start=start,
-        end=row.where("end_") or start,
+        end=_where(row, "end_") or start,
         free_from=begins,
         back_by=ends,
         avoid=tuple(filter(None, avoid)),
@@ -160,7 +195,7 @@ def _drop(day_ends: float, row: Row) -> Drop:
         amounts["service_min"] = count * unit.factor / 60 if unit else count
     return Drop(
         id=row.text("id") or row.place,
-        place=row.place_needed(),
+        place=_place(row),
         earliest=earliest,
         latest=latest,
         vehicle=row.text("vehicle"),
@@ -175,7 +210,7 @@ def _station(day_ends: float, row: Row) -> Station:
     opens, closes = _window(day_ends, row)
     return Station(
         id=row.text("id") or row.place,
-        place=row.place_needed(),
+        place=_place(row),
         generates=kind != "depot",
         opens=opens,
         closes=closes,

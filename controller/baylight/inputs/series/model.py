@@ -5,10 +5,10 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from baylight.arrays import Floats
-from baylight.inputs.local_time import DAY_S, Integers, offsets_s, slot_samples
+from baylight.arrays import Flags, Floats, Ints
+from baylight.inputs.local_time import DAY_S, offsets_s, slot_samples
 
 _NEARBY_DAYS = (-1, 1, -2, 2, -3, 3, -7, 7)
 
@@ -51,11 +51,11 @@ class Series:
     def slot_means(self, start_s: float, slot_s: float, count: int) -> Floats:
         return np.asarray(self.at(slot_samples(start_s, slot_s, count)).mean(axis=1))
 
-    def _find(self, times_s: Floats) -> tuple[Integers, NDArray[np.bool_]]:
+    def _find(self, times_s: Floats) -> tuple[Ints, Flags]:
         index = np.maximum(np.searchsorted(self.starts_s, times_s, side="right") - 1, 0)
         return index, (self.starts_s[index] <= times_s) & (times_s < self.ends_s[index])
 
-    def _borrow(self, times_s: Floats) -> tuple[Integers, NDArray[np.bool_]]:
+    def _borrow(self, times_s: Floats) -> tuple[Ints, Flags]:
         moved_s = self._same_clock(times_s, self._days_to_move(times_s))
         index, found = self._find(moved_s)
         for days in _NEARBY_DAYS:

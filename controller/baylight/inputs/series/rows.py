@@ -1,9 +1,11 @@
 """The rows of one series, each with its time."""
 
 from collections import Counter
+from typing import Protocol
 from zoneinfo import ZoneInfo
 
 from baylight.inputs import vocabulary
+from baylight.inputs.document import Document
 from baylight.inputs.options import ReadOptions
 from baylight.inputs.reading import Notes
 from baylight.inputs.series.axis import TYPICAL_YEAR, Axis, numbered_starts
@@ -11,9 +13,41 @@ from baylight.inputs.series.spans import TimedRows
 from baylight.inputs.tables.table import Column, Holds, Table
 from baylight.inputs.times.timeline import Timeline
 from baylight.inputs.values.cells import quoted
+from baylight_gateway.errors import InputError
+
+Found = tuple[Axis, Column, list[str]]
+"""A series' times, its values, and any doubt about that choice."""
 
 
-def one_series(table: Table, axis: Axis, values: Column, notes: Notes) -> Table:
+class Finder(Protocol):
+    def __call__(
+        self, table: Table, options: ReadOptions, expected: bool = False
+    ) -> Found | None: ...
+
+
+def open_series(
+    document: Document, find: Finder, refusal: str, meaning: str
+) -> tuple[Table, Axis, Column, Notes]:
+    """The rows of the first series that `find` sees. `refusal` says what the file then lacks."""
+    options = document.options
+
+    def found_in(table: Table) -> Found:
+        if found := find(table, options, expected=True):
+            return found
+        raise InputError(
+            f"{table.name} cannot be read as {refusal}. {table.listing()}\n"
+            f"Name them with --column time=HEADER --column {meaning}=HEADER."
+        )
+
+    table, notes = document.table(lambda table: find(table, options) is not None)
+    axis, column, _ = found_in(table)
+    table = _one_series(table, axis, column, notes)
+    axis, column, doubts = found_in(table)
+    notes.warnings += doubts
+    return table, axis, column, notes
+
+
+def _one_series(table: Table, axis: Axis, values: Column, notes: Notes) -> Table:
     """A table may stack several areas, nodes or inverters. This keeps the first."""
     times = [axis.text(row) for row in range(len(table.places))]
     if len(set(times)) > 0.7 * len(times):

@@ -44,9 +44,8 @@ def energies_kwh(
 
 
 def stated_energies_kwh(column: Column, table: Table, options: ReadOptions, notes: Notes) -> Values:
-    return read_quantity(replace(_ENERGY, meaning="stated_energy"), column, table, options, notes)[
-        0
-    ]
+    stated = replace(_ENERGY, meaning="stated_energy")
+    return read_quantity(stated, column, table, options, notes)[0]
 
 
 def durations_s(column: Column, table: Table, options: ReadOptions, notes: Notes) -> Values:

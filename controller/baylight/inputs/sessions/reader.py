@@ -16,14 +16,13 @@ from baylight.inputs.sessions.oddities import warn_of_oddities
 from baylight.inputs.tables.table import Column, Table
 from baylight.inputs.times.field import TimeField
 from baylight.inputs.times.timeline import Timeline
-from baylight.inputs.values.cells import Cell, quoted
+from baylight.inputs.values.cells import Cell, quoted, yes_or_no
 from baylight.inputs.zones import with_fixed_offset
 from baylight_gateway.errors import InputError
 
 LONGEST_STAY = timedelta(days=366)
 
 _WHAT = {"arrive": "the arrival", "depart": "the departure", "energy": "the energy"}
-_NO = ("false", "no", "n", "f", "0", "falsch", "faux", "nein", "")
 
 
 def read_sessions(path: Path, options: ReadOptions | None = None) -> SessionLog:
@@ -162,7 +161,7 @@ class _Rows:
         leave, need_kwh = self._after(arrive, "stated_depart", row), self.stated_kwh[row]
         leave = with_fixed_offset(leave, self.zone) if leave else None
         if self.columns.claimed:
-            is_copy = (_text(self.columns.claimed, row) or "").lower() in _NO
+            is_copy = yes_or_no(self.columns.claimed.cells[row]) is False
         else:
             is_copy = leave in (None, depart) and need_kwh in (None, energy_kwh)
         if is_copy:

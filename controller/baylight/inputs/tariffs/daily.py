@@ -18,7 +18,7 @@ from baylight.inputs.reading import Notes, Reading
 from baylight.inputs.tables.table import Column, Holds, Table
 from baylight.inputs.tariffs.calendar_words import months_in, weekdays_in
 from baylight.inputs.tariffs.model import Tariff
-from baylight.inputs.tariffs.timetable import MINUTES, Rule, Timetable, in_months
+from baylight.inputs.tariffs.timetable import MINUTES, Rule, Timetable, in_months, time_of_day
 from baylight.inputs.values import units
 from baylight.inputs.values.cells import Cell, quoted
 from baylight.inputs.values.stamps import parse_clock, split_range
@@ -83,7 +83,7 @@ def daily_tariff(document: Document, zone: ZoneInfo) -> tuple[Tariff, Reading]:
         month, _, weekday, minute = gap
         on = f" on a {calendar.day_name[weekday]}" if "days" in notes.columns else ""
         on += f" in {calendar.month_name[month + 1]}" if "months" in notes.columns else ""
-        raise InputError(f"{table.name}: no row gives the price at {_clock(minute)}{on}.")
+        raise InputError(f"{table.name}: no row gives the price at {time_of_day(minute)}{on}.")
     tariff = Tariff("Daily prices", zone, prices, currency=units.currency(price.header))
     return tariff, notes.close(len(table.places))
 
@@ -96,8 +96,8 @@ def _one_day(by_start: dict[int, Rule], has_ends: bool, notes: Notes) -> list[Ru
         length = (rule.end_minute - rule.start_minute) % MINUTES or MINUTES
         if 0 < (following.start_minute - rule.start_minute) % MINUTES < length:
             notes.warn(
-                f"Two rows hold at {_clock(following.start_minute)}. The one that starts later in"
-                " the day is used there."
+                f"Two rows hold at {time_of_day(following.start_minute)}. The one that starts later"
+                " in the day is used there."
             )
     return rules
 
@@ -131,7 +131,3 @@ def _minute(cell: Cell) -> int | None:
     minute = math.ceil(clock.seconds / 60)
     # A period that ends at 06:59 runs to 07:00.
     return (minute + (minute % 30 == 29)) % MINUTES
-
-
-def _clock(minute: int) -> str:
-    return f"{minute // 60:02}:{minute % 60:02}"

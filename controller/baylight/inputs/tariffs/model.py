@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from baylight.arrays import Floats
-from baylight.inputs.local_time import Integers, slot_samples, wall_clock
+from baylight.arrays import Flags, Floats, Ints
+from baylight.inputs.local_time import wall_clock
 from baylight.inputs.series import Series
 from baylight.inputs.tariffs.timetable import Timetable
 
@@ -28,7 +28,7 @@ class DemandCharge:
         """January is 1."""
         return self.per_kw_by_month[month - 1]
 
-    def applies(self, times_s: ArrayLike) -> NDArray[np.bool_]:
+    def applies(self, times_s: ArrayLike) -> Flags:
         clock = wall_clock(times_s, self.zone)
         billed = np.array(self.per_kw_by_month)[clock.month] > 0
         return np.asarray(billed if self.hours is None else billed & (self.hours.at(clock) != 0))
@@ -54,11 +54,7 @@ class Tariff:
         prices = self.timetable.at(wall_clock(times_s, self.zone))
         return prices if self.market is None else prices + self.market.at(times_s)
 
-    def slot_prices(self, start_s: float, slot_s: float, count: int) -> Floats:
-        """The mean price of each slot."""
-        return np.asarray(self.buy_per_kwh(slot_samples(start_s, slot_s, count)).mean(axis=1))
-
-    def months(self, times_s: ArrayLike) -> Integers:
+    def months(self, times_s: ArrayLike) -> Ints:
         """The billing month of each instant, as year * 12 + (month - 1)."""
         return wall_clock(times_s, self.zone).months_since_1970 + 1970 * 12
 

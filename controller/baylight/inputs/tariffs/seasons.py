@@ -12,7 +12,7 @@ from baylight.inputs.reading import Notes
 from baylight.inputs.tariffs import timetable
 from baylight.inputs.tariffs.fields import Fields, checked
 from baylight.inputs.tariffs.model import DemandCharge, Tariff
-from baylight.inputs.tariffs.timetable import Rule, Timetable, between
+from baylight.inputs.tariffs.timetable import Rule, Timetable, between, time_of_day
 from baylight_gateway.errors import InputError
 
 _DAYS = {"WEEKDAYS": timetable.WEEKDAYS, "WEEKENDS": timetable.WEEKEND, "ALL": timetable.ALL_DAYS}
@@ -75,7 +75,7 @@ def seasons_tariff(value: Any, zone: ZoneInfo, notes: Notes) -> tuple[Tariff, in
     if gap := prices.first_gap():
         month, day, weekday, minute = gap
         raise InputError(
-            f"{notes.name}, schedule: nothing gives the price at {minute // 60:02}:{minute % 60:02}"
+            f"{notes.name}, schedule: nothing gives the price at {time_of_day(minute)}"
             f" on {day + 1} {calendar.month_name[month + 1]}, if it is a"
             f" {calendar.day_name[weekday]}. Cover every date and weekday, from hour 0."
         )

@@ -4,15 +4,14 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from baylight.arrays import Floats
-from baylight.inputs.local_time import Integers, WallClock
+from baylight.arrays import Flags, Floats, Ints
+from baylight.inputs.local_time import WallClock
 
 MINUTES = 24 * 60
 WEEKDAYS, WEEKEND, ALL_DAYS = range(5), range(5, 7), range(7)
 
-Dates = NDArray[np.bool_]
+Dates = Flags
 """By month and day of the month, both from 0."""
 
 _REAL_DATES: Dates = np.greater.outer([31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], range(31))
@@ -34,7 +33,7 @@ class Rule:
 class Timetable:
     profiles: Floats
     """A row of minutes for each kind of day."""
-    profile_of: Integers
+    profile_of: Ints
     """By month, day of the month and weekday."""
 
     @classmethod
@@ -88,3 +87,7 @@ def between(first: tuple[int, int], last: tuple[int, int]) -> Dates:
     date = np.add.outer(np.arange(1, 13) * 100, np.arange(1, 32))
     begun, unended = date >= first[0] * 100 + first[1], date <= last[0] * 100 + last[1]
     return np.asarray(begun & unended if first <= last else begun | unended)
+
+
+def time_of_day(minute: int) -> str:
+    return f"{minute // 60:02}:{minute % 60:02}"

@@ -57,11 +57,9 @@ def yes_or_no(cell: Cell) -> bool | None:
     text = str(cell).lower()
     if text in ("yes", "y", "true", "t", "1", "x", "ja", "wahr", "oui", "vrai"):
         return True
-    return (
-        False
-        if text in ("no", "n", "false", "f", "0", "nein", "falsch", "non", "faux", "")
-        else None
-    )
+    if text in ("no", "n", "false", "f", "0", "nein", "falsch", "non", "faux", ""):
+        return False
+    return None
 
 
 def quoted(cell: Cell) -> str:

@@ -1,6 +1,8 @@
 """Numbers with either decimal mark, with thousands grouped, and with a unit beside them."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from baylight.inputs.values.cells import Cell
@@ -62,3 +64,11 @@ def parse_number(cell: Cell) -> Number | None:
     if values == [None, None]:
         return None
     return Number(values[0], values[1], f"{match['before'] or ''} {match['after']}".strip())
+
+
+def prevailing_mark(numbers: Iterable[Number], separator: str | None) -> str:
+    """The decimal mark that most of a table's numbers prove. Semicolons go with commas."""
+    marks = Counter(number.mark for number in numbers)
+    if marks[","] == marks["."]:
+        return "," if separator == ";" else "."
+    return "," if marks[","] > marks["."] else "."

@@ -1,20 +1,18 @@
 """Keeping each fleet's plan in step with the lots and with the fleet."""
 
 import asyncio
-import secrets
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 
 from baylight.inputs.fleets.legs import Streets
-from baylight.inputs.fleets.moments import Moments
+from baylight.inputs.sheets.moments import Moments
 from baylight.live.fleets.bookings import Booking, Bookings
 from baylight.live.fleets.fleet import Fleet
-from baylight.live.fleets.planning import SLOT_S, Planning, amended, horizon_for
-from baylight.live.fleets.room import Kind, is_overbooked, room, sound_spaces
-from baylight.live.fleets.shelf import Shelf
+from baylight.live.fleets.planning import Planning, amended
+from baylight.live.fleets.register import Register
+from baylight.live.fleets.room import SLOT_S, Kind, horizon_for, is_overbooked, room, sound_spaces
 from baylight.live.fleets.upload import MAX_VEHICLES, Upload, read_upload
-from baylight.live.reservations import Conflict
 from baylight.live.solving import Solving
 from baylight.optimizers.errors import BadProblem
 from baylight.optimizers.parking import solve
@@ -28,25 +26,18 @@ SHORTEST_GAP_S = 2.0
 """Between unasked plans of one fleet, on the real clock, so that a flapping node costs little."""
 
 
-class Fleets:
+class Fleets(Register[Fleet]):
     def __init__(self, bookings: Bookings) -> None:
-        self.bookings = bookings
-        self._book, self._keeper, self._clock = bookings.book, bookings.keeper, bookings.clock
-        self._shelf = Shelf("fleet", Fleet, bookings.database, self._keeper)
-        self.all = self._shelf.load()
+        super().__init__("fleet", Fleet, MAX_FLEETS, bookings)
         self.solving = Solving()
         """Apart from the allocation's, which must not queue behind a fleet."""
-        self._changing = asyncio.Lock()
         self._spaces_planned_on: dict[str, Counter[Kind]] = {}
 
     async def submit(self, name: str, data: bytes) -> Fleet:
         """Planned, but holding no space until it is applied."""
         upload = await self._read(name, data)
         async with self._changing:
-            if len(self.all) >= MAX_FLEETS:
-                raise Conflict(f"There are {MAX_FLEETS} fleets, which is the limit. Remove one.")
-            fleet = Fleet(id=secrets.token_hex(6), name=name, **vars(upload))
-            return await self._plan(fleet)
+            return await self._plan(Fleet(id=self._new_id(), name=name, **vars(upload)))
 
     async def apply(self, fleet_id: str) -> Fleet:
         """It is planned again first, since the lots may have changed."""
@@ -70,33 +61,21 @@ class Fleets:
             others = {name: each for name, each in fleet.vehicles.items() if name != vehicle}
             return await self._plan(fleet.model_copy(update={"vehicles": others}))
 
-    async def remove(self, fleet_id: str) -> None:
-        async with self._changing:
-            self._forget(self._named(fleet_id))
-        await self._keeper.save()
-
     async def keep_up(self) -> None:
         now = self._clock.now()
         for fleet_id in list(self.all):
             async with self._changing:
                 if (fleet := self.all.get(fleet_id)) is None:
                     continue
-                if now > fleet.ends_at + self._book.terms.erase_after_hours * 3600:
-                    self._forget(fleet)
+                if self._is_due_to_go(fleet.ends_at):
+                    self._forget(fleet_id)
                 elif fleet.applied and now < fleet.ends_at and self._is_stale(fleet, now):
                     await self._plan(fleet)
             await asyncio.sleep(0)
 
-    def _named(self, fleet_id: str) -> Fleet:
-        if fleet_id not in self.all:
-            raise Conflict("That fleet has just been removed.")
-        return self.all[fleet_id]
-
-    def _forget(self, fleet: Fleet) -> None:
-        del self.all[fleet.id]
-        self._spaces_planned_on.pop(fleet.id, None)
-        self._shelf.remove(fleet.id)
-        self.bookings.drop(fleet.id)
+    def _forget(self, name: str) -> None:
+        super()._forget(name)
+        self._spaces_planned_on.pop(name, None)
 
     async def _read(self, name: str, data: bytes) -> Upload:
         site = self._book.site
@@ -111,7 +90,7 @@ class Fleets:
             return True
         if (fleet.unplaced or fleet.short_lots) and now >= fleet.planned_at + SLOT_S:
             return True
-        horizon = horizon_for(fleet, now)
+        horizon = horizon_for(now, fleet.ends_at)
         left = room(self._book, (each for _, each in self.bookings.open_ones()), set(), horizon)
         settled = self._settled(fleet, set())
         movable = (b for b in self.bookings.of(fleet.id) if b.stop.vehicle not in settled)
@@ -141,9 +120,9 @@ class Fleets:
                 before = self.all[fleet.id].vehicles[name]
                 trips[name] = amended(trips[name], before, fleet.vehicles[name])
         news = {"trips": trips, "unplaced": unplaced, "short_lots": short, "planned_at": now}
-        fleet = self.all[fleet.id] = fleet.model_copy(update=news)
+        fleet = fleet.model_copy(update=news)
         self._spaces_planned_on[fleet.id] = spaces
-        self._shelf.put(fleet.id, fleet)
+        self._put(fleet.id, fleet)
         if fleet.applied:
             self.bookings.set_stops(fleet.id, (trip.stop for trip in trips.values()))
         await self._keeper.save()
@@ -162,7 +141,7 @@ class Fleets:
             fleet,
             [vehicle for name, vehicle in fleet.vehicles.items() if name not in settled],
             [booking.stop for booking in settled.values() if booking.is_open],
-            room(self._book, ahead, own, horizon_for(fleet, now)),
+            room(self._book, ahead, own, horizon_for(now, fleet.ends_at)),
             now,
         )
 

@@ -11,18 +11,12 @@ from baylight.inputs.fleets.legs import Streets
 from baylight.inputs.fleets.model import Facility, Horizon, Vehicle
 from baylight.live.fleets.bookings import Stop
 from baylight.live.fleets.fleet import Fleet, Trip
-from baylight.live.fleets.room import Kind
+from baylight.live.fleets.room import Kind, horizon_for
 from baylight.live.reservations import Point
 from baylight.optimizers.parking import Plan
 from baylight_gateway.site import Lot, Site
 
-SLOT_S = 300.0
 _NO_ROOM = "The lots in its reach are full, closed or out of touch."
-
-
-def horizon_for(fleet: Fleet, now: float) -> Horizon:
-    """Slots lie on the clock's five minutes, so that a plan made again has the same times."""
-    return Horizon.covering(now // SLOT_S * SLOT_S, fleet.ends_at, SLOT_S)
 
 
 @dataclass(frozen=True)
@@ -37,7 +31,7 @@ class Planning:
     now: float
 
     def formulate(self, streets: Streets) -> Formulation:
-        horizon = horizon_for(self.fleet, self.now)
+        horizon = horizon_for(self.now, self.fleet.ends_at)
         facilities = [self._facility(kind, horizon) for kind in self._kinds.values()]
         from_now = [
             v.model_copy(update={"free_from": max(v.free_from, self.now)}) for v in self.vehicles

@@ -11,6 +11,7 @@ from baylight.inputs.fleets.model import Horizon
 from baylight.live.fleets.bookings import Booking
 from baylight.live.reservations import Book, Wishes
 
+SLOT_S = 300.0
 UNKNOWN_STAY_S = 2 * 3600.0
 """How much longer a car is taken to stay when its driver has not said."""
 OVERDUE_S = 900.0
@@ -28,6 +29,11 @@ class Kind(NamedTuple):
 
 
 _Span = tuple[Kind, float, float]
+
+
+def horizon_for(now: float, ends_at: float) -> Horizon:
+    """Slots lie on the clock's five minutes, so that a plan made again has the same times."""
+    return Horizon.covering(now // SLOT_S * SLOT_S, ends_at, SLOT_S)
 
 
 def sound_spaces(book: Book) -> dict[str, Kind]:

@@ -1,7 +1,6 @@
 """Regulation in the running controller: its steps, its record and the stop-discharge switch."""
 
 import asyncio
-import contextlib
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Literal
@@ -26,6 +25,7 @@ from baylight_gateway.protocol.orders import Setpoints
 from baylight_gateway.protocol.status import OutletStatus
 from baylight_gateway.site import Lot, Secrets
 from baylight_gateway.site.regulation import Regulation
+from baylight_gateway.waiting import wait_at_most
 
 SHORTEST_STEP_S = 0.1
 START_UP_S = 30.0
@@ -110,8 +110,7 @@ class Regulating:
         self.source.news.clear()
         self.step()
         await asyncio.sleep(self._step_s / 2)
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(self.source.news.wait(), self._step_s / 2)
+        await wait_at_most(self.source.news, self._step_s / 2)
 
     def step(self) -> None:
         # A controller that cannot store may have been deposed, and could not record consent.

@@ -1,4 +1,4 @@
-"""Delivery rounds whose charging stops at our lots become reservations. See docs/routing.md."""
+"""Delivery rounds whose charging stops at our lots become reservations. See docs/deliveries.md."""
 
 from baylight.live.rounds.keeping import Rounds
 from baylight.live.rounds.model import Round, Upload

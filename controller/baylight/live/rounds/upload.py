@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from baylight.inputs.document import Document
-from baylight.inputs.fleets.moments import Moments
 from baylight.inputs.rounds.model import Drop, Orders, Van
 from baylight.inputs.rounds.sheets import read_drops, read_stations, read_traffic, read_vans
+from baylight.inputs.sheets.moments import Moments
 from baylight.live.rounds.model import File, Upload
 from baylight_gateway.errors import InputError
 from baylight_gateway.site import Site

@@ -9,6 +9,7 @@ from baylight.arrays import Flags, Indices
 from baylight.optimizers.allocation.costs import NOWHERE, Costs
 from baylight.optimizers.allocation.problem import Problem
 from baylight.optimizers.errors import BrokenPlan
+from baylight.optimizers.rules import require_same
 
 _PAIRS_AT_ONCE = 30_000
 
@@ -16,8 +17,7 @@ _PAIRS_AT_ONCE = 30_000
 def check(problem: Problem, assignments: Mapping[str, str | None]) -> float:
     """Return the plan's objective (8), or raise BrokenPlan naming the rule that it breaks."""
     costs = Costs(problem.users, problem.resources, problem.holding_growth_per_s)
-    if odd := assignments.keys() ^ {user.id for user in problem.users}:
-        raise BrokenPlan(f"(9): {min(odd)} is in only one of the plan and the problem.")
+    require_same(assignments, [user.id for user in problem.users])
     names = [assignments[user.id] for user in problem.users]
     if unknown := {name for name in names if name is not None} - costs.index_of.keys():
         raise BrokenPlan(f"(9): there is no resource {min(unknown)}.")

@@ -8,10 +8,9 @@ import numpy as np
 from baylight.optimizers.charging.day import Day
 from baylight.optimizers.charging.problem import Problem, Vehicle
 from baylight.optimizers.charging.revenue import try_needs
-from baylight.optimizers.errors import Infeasible
+from baylight.optimizers.errors import MOST_NAMED, Infeasible, listed
 
-_MOST_EXPLAINED = 10
-_MOST_NAMED = 100
+_MOST_SHORT = 100
 
 
 class Shortage(Infeasible):
@@ -26,9 +25,9 @@ def shortage(problem: Problem, day: Day) -> Shortage:
     hopeless, reach_kwh = day.hopeless(), day.reach_kwh()
     alone = np.flatnonzero(hopeless)
     lines = ["No plan meets every required_kwh."]
-    lines += [_alone(problem.vehicles[car], reach_kwh[car]) for car in alone[:_MOST_EXPLAINED]]
+    lines += [_alone(problem.vehicles[car], reach_kwh[car]) for car in alone[:MOST_NAMED]]
     at_fault = [problem.vehicles[car].id for car in alone]
-    if rest := at_fault[_MOST_EXPLAINED:]:
+    if rest := at_fault[MOST_NAMED:]:
         lines.append(f"Nor can these be fulfilled, even alone: {named(rest)}.")
 
     flow = try_needs(day, ~hopeless)
@@ -47,8 +46,8 @@ def shortage(problem: Problem, day: Day) -> Shortage:
 
 
 def named(ids: Sequence[str]) -> str:
-    more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
-    return ", ".join(map(_printable, ids[:_MOST_NAMED])) + more
+    """At length, since each is a driver to be told."""
+    return listed([name if name.isprintable() else ascii(name) for name in ids], _MOST_SHORT)
 
 
 def _alone(vehicle: Vehicle, reach_kwh: float) -> str:
@@ -67,7 +66,3 @@ def _spells(slots: list[bool]) -> str:
         if inside:
             spells.append(f"{first} to {rest[-1]}" if rest else str(first))
     return ("slot " if sum(slots) == 1 else "slots ") + named(spells)
-
-
-def _printable(text: str) -> str:
-    return text if text.isprintable() else ascii(text)

@@ -6,12 +6,14 @@ gets its own, which count where the others are, and the operator takes the offer
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from baylight.arrays import Flags, Floats, Ints
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.errors import Infeasible
+from baylight.optimizers.parking.crowding import Crowding, first_stiffness, strict_price
 from baylight.optimizers.parking.operator import Operator, whole_bound
 from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.search import PROMISED_GAP
@@ -45,28 +47,15 @@ def bargain(lots: Problem, count: int, fleet: Fleet, watch: Stopwatch) -> tuple[
             break
 
     fee, reward = np.maximum(operator.prices, 0), np.maximum(-operator.prices, 0)
-    stiffness = 0.5 / max(book.load.mean() if book.load.size else 0, 2)
-
-    def crowding(others: Ints) -> Floats:
-        """The augmented Lagrangian's price of one more vehicle."""
-        over, under = others + 0.5 - lots.capacity, lots.demand - others - 0.5
-        charge = np.maximum(fee + stiffness * over, 0)
-        return np.asarray(charge - np.maximum(reward + stiffness * under, 0))
-
-    def strict(others: Ints) -> Floats:
-        """Capacity comes first, then demand, and parked slots last."""
-        weight = lots.slots + 1.0
-        return np.where(others >= lots.capacity, 2 * weight**2, -weight * (others < lots.demand))
-
+    crowding = Crowding(lots, fee, reward, first_stiffness(book.load))
     for number in range(_PERSONAL_ROUNDS):
         if book.is_done or watch.expired:
             break
-        book.haggle(crowding)
-        fee = np.maximum(fee + stiffness * (book.load - lots.capacity), 0)
-        reward = np.maximum(reward + stiffness * (lots.demand - book.load), 0)
-        stiffness *= _STIFFENING
+        book.haggle(crowding.price)
+        crowding.update(book.load, _STIFFENING)
         if number % 4 == 3:
-            book.ask_all(fee - reward)
+            book.ask_all(crowding.fee - crowding.reward)
+    strict = partial(strict_price, lots)
     for _ in range(_MOST_STRICT_ROUNDS):
         if book.is_done or (book.best is not None and watch.expired) or not book.haggle(strict):
             break

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from baylight.arrays import Flags, Floats, Ints
+from baylight.optimizers.parking.crowding import strict_price
 from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.vehicles import NOWHERE, Plans, best_options, best_slots
 
@@ -99,10 +100,7 @@ class Board:
 
     def strictly(self, facilities: Any, others: Ints) -> Floats:
         """The Gain that puts capacity first, then demand, and parked slots last."""
-        problem = self.problem
-        weight = problem.slots + 1.0
-        full, short = others >= problem.capacity[facilities], others < problem.demand[facilities]
-        return np.where(full, -2 * weight**2, 1 + weight * short)
+        return 1 - strict_price(self.problem, others, facilities)
 
     def settle(self, expired: Callable[[], bool]) -> None:
         while self.sweep(self.strictly, expired):

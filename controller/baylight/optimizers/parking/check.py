@@ -1,4 +1,4 @@
-"""Replay a plan against every rule."""
+"""Replay a plan against every rule of its problem."""
 
 from collections.abc import Mapping
 
@@ -9,6 +9,7 @@ from baylight.optimizers.errors import BrokenPlan
 from baylight.optimizers.parking.plan import Stay
 from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.vehicles import NOWHERE, Plans
+from baylight.optimizers.rules import forbid
 
 
 def check(problem: Problem, stays: Mapping[str, Stay], *, whole: bool = True) -> int:
@@ -28,8 +29,7 @@ def check(problem: Problem, stays: Mapping[str, Stay], *, whole: bool = True) ->
 
 def check_plans(problem: Problem, plans: Plans, *, whole: bool) -> int:
     def require(kept: Flags, rule: str) -> None:
-        if not kept.all():
-            raise BrokenPlan(f"{problem.vehicles[kept.argmin()]} {rule}.")
+        forbid(problem.vehicles, ~kept, f"{{name}} {rule}.")
 
     placed, count = plans.facility != NOWHERE, plans.slots.sum(1)
     first, end = plans.slots.argmax(1), problem.slots - plans.slots[:, ::-1].argmax(1)

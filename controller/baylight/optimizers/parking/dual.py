@@ -17,7 +17,7 @@ from baylight.optimizers.parking.vehicles import Plans, respond
 VehiclesSide = Callable[[Floats], tuple[Plans, Floats]]
 """Prices in; each vehicle's plan and its worth out."""
 
-MAX_ITERATIONS = 300
+MOST_ITERATIONS = 300
 _ITERATIONS_BETWEEN_RECOVERIES = 10
 
 
@@ -38,7 +38,7 @@ def solve_dual(search: Search) -> None:
         search.bound = min(search.bound, whole_bound(operator.bound))
         if operator.iteration % _ITERATIONS_BETWEEN_RECOVERIES == 1:
             search.offer(recover(problem, plans, watch))
-        if search.is_within(PROMISED_GAP) or watch.expired or operator.iteration > MAX_ITERATIONS:
+        if search.is_within(PROMISED_GAP) or watch.expired or operator.iteration > MOST_ITERATIONS:
             return
 
 

@@ -1,19 +1,12 @@
 """Why a problem has no plan, in words."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from baylight.optimizers.errors import Infeasible
+from baylight.optimizers.errors import Infeasible, named
 from baylight.optimizers.parking.board import Board
 from baylight.optimizers.parking.problem import Problem
 
 _ADVICE = "--best-effort plans what fits."
-
-
-def named(names: Sequence[str]) -> str:
-    shown = ", ".join(repr(name[:60]) for name in names[:8])
-    return shown if len(names) <= 8 else f"{shown} and {len(names) - 8:,} more"
 
 
 def refuse_the_evident(given: Problem, usable: Problem) -> None:

@@ -9,7 +9,7 @@ from baylight.optimizers.parking.operator import whole_bound
 from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.vehicles import Plans
 
-MAX_VARIABLES = 3_000_000
+MOST_VARIABLES = 3_000_000
 
 
 def solve_ilp(
@@ -17,9 +17,9 @@ def solve_ilp(
 ) -> tuple[Board | None, float]:
     """The best plan found, and a bound, which is negative if there is no plan at all."""
     options, slots = problem.options, problem.slots
-    if options.length.sum() > MAX_VARIABLES:
+    if options.length.sum() > MOST_VARIABLES:
         raise BadProblem(
-            f"The ILP would have more than the limit of {MAX_VARIABLES:,} variables. Use the"
+            f"The ILP would have more than the limit of {MOST_VARIABLES:,} variables. Use the"
             " method fast."
         )
     every = np.arange(len(options))

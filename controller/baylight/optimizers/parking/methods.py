@@ -12,7 +12,7 @@ from baylight.optimizers.parking.choices import solve_choices
 from baylight.optimizers.parking.dual import solve_dual
 from baylight.optimizers.parking.faults import no_plan, refuse_the_evident
 from baylight.optimizers.parking.greedy import greedy, packed, trimmed
-from baylight.optimizers.parking.ilp import MAX_VARIABLES, solve_ilp
+from baylight.optimizers.parking.ilp import MOST_VARIABLES, solve_ilp
 from baylight.optimizers.parking.plan import Plan, Stay
 from baylight.optimizers.parking.problem import Problem
 from baylight.optimizers.parking.search import Search
@@ -22,7 +22,7 @@ from baylight.optimizers.parking.vehicles import NOWHERE, Plans
 PATIENCE_S = 10.0
 PATIENCE_WITHOUT_PLAN_S = 120.0
 # Beyond this, HiGHS would spend that time and gigabytes on loading the model.
-MAX_OPTIONS_TO_IMPROVE = 200_000
+MOST_OPTIONS_TO_IMPROVE = 200_000
 
 
 def solve(
@@ -94,7 +94,7 @@ def _stays(board: Board) -> tuple[dict[str, Stay], dict[str, str]]:
 
 def _fast(search: Search) -> None:
     search.run()
-    if len(search.problem.options) > MAX_OPTIONS_TO_IMPROVE and not search.best.faults:
+    if len(search.problem.options) > MOST_OPTIONS_TO_IMPROVE and not search.best.faults:
         return
     patience_s = PATIENCE_WITHOUT_PLAN_S if search.best.faults else PATIENCE_S
     _prove(search, search.promised_gap, Stopwatch(min(search.watch.left_s, patience_s)))
@@ -128,7 +128,7 @@ def _prove(search: Search, gap: float, watch: Stopwatch) -> None:
         _take(search, None, bound)
         if broken is not None:
             search.run(_rejoined(broken))
-    if is_open() and problem.contiguous and problem.options.length.sum() <= MAX_VARIABLES:
+    if is_open() and problem.contiguous and problem.options.length.sum() <= MOST_VARIABLES:
         start = None if search.best.faults else search.best
         _take(search, *solve_ilp(problem, watch.left_s, gap, start))
 
@@ -151,6 +151,7 @@ def _take(search: Search, board: Board | None, bound: float) -> None:
 METHODS: dict[str, Callable[[Search], None]] = {
     "fast": _fast,
     "exact": _exact,
+    "paper": _ilp,
     "ilp": _ilp,
     "dual": _dual,
     "greedy": lambda _: None,

@@ -12,9 +12,9 @@ from baylight.arrays import Flags, Ints
 from baylight.optimizers.errors import BadProblem
 from baylight.optimizers.fields import build, require_range, require_unique
 
-MAX_SLOTS = 10_000
-MAX_VEHICLE_SLOTS = 100_000_000
-MAX_FACILITY_SLOTS = 1_000_000
+MOST_SLOTS = 10_000
+MOST_VEHICLE_SLOTS = 100_000_000
+MOST_FACILITY_SLOTS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,14 +98,14 @@ class Problem:
 
 def require_size(vehicles: int, facilities: int, slots: int) -> None:
     if (
-        slots > MAX_SLOTS
-        or vehicles * slots > MAX_VEHICLE_SLOTS
-        or facilities * slots > MAX_FACILITY_SLOTS
+        slots > MOST_SLOTS
+        or vehicles * slots > MOST_VEHICLE_SLOTS
+        or facilities * slots > MOST_FACILITY_SLOTS
     ):
         raise BadProblem(
             f"{vehicles:,} vehicles, {facilities:,} facilities and {slots:,} slots are past the"
-            f" limit of {MAX_SLOTS:,} slots, {MAX_VEHICLE_SLOTS:,} vehicle-slots or"
-            f" {MAX_FACILITY_SLOTS:,} facility-slots. Use longer slots."
+            f" limit of {MOST_SLOTS:,} slots, {MOST_VEHICLE_SLOTS:,} vehicle-slots or"
+            f" {MOST_FACILITY_SLOTS:,} facility-slots. Use longer slots."
         )
 
 
@@ -121,7 +121,7 @@ class _Head:
     contiguous: bool = False
 
     def __post_init__(self) -> None:
-        require_range(self, "slots", low=1, high=MAX_SLOTS)
+        require_range(self, "slots", low=1, high=MOST_SLOTS)
         require_unique("facilities", (facility.id for facility in self.facilities))
 
 

@@ -2,8 +2,8 @@
 
 from baylight.optimizers.v2g.check import check
 from baylight.optimizers.v2g.computing import Computing
-from baylight.optimizers.v2g.methods import solve
+from baylight.optimizers.v2g.methods import METHODS, solve
 from baylight.optimizers.v2g.plan import Plan
 from baylight.optimizers.v2g.problem import Garage, Problem, Vehicle
 
-__all__ = ["Computing", "Garage", "Plan", "Problem", "Vehicle", "check", "solve"]
+__all__ = ["METHODS", "Computing", "Garage", "Plan", "Problem", "Vehicle", "check", "solve"]

@@ -4,9 +4,8 @@ import numpy as np
 
 from baylight.arrays import Floats, Indices
 from baylight.optimizers.answer import Stopwatch
-from baylight.optimizers.errors import Infeasible
+from baylight.optimizers.errors import Infeasible, named
 from baylight.optimizers.highs import Model
-from baylight.optimizers.v2g.batteries import MOST_NAMED
 from baylight.optimizers.v2g.market import Market
 
 # However late it is, a plan needs its garages, and a refusal its cause.
@@ -116,10 +115,9 @@ def _crowding(market: Market) -> Infeasible:
     return Infeasible(
         f"The garages' capacity (8) is too small: the fullest plan found leaves out {len(left):,} "
         f"of {len(chosen):,} vehicles, such as {_named(market, left)}. During the first one's "
-        f"stay these are full: {', '.join(map(repr, crowded[:MOST_NAMED]))}."
+        f"stay these are full: {named(crowded)}."
     )
 
 
 def _named(market: Market, vehicles: Indices) -> str:
-    more = f" and {len(vehicles) - MOST_NAMED:,} more" if len(vehicles) > MOST_NAMED else ""
-    return ", ".join(repr(market.vehicles[index]) for index in vehicles[:MOST_NAMED]) + more
+    return named([market.vehicles[index] for index in vehicles])

@@ -7,9 +7,10 @@ import numpy as np
 
 from baylight.optimizers.answer import Stopwatch, choose_method
 from baylight.optimizers.v2g.admm import coordinate
-from baylight.optimizers.v2g.batteries import Batteries, require_targets_in_reach
+from baylight.optimizers.v2g.batteries import Batteries
 from baylight.optimizers.v2g.check import check_garages, check_power
 from baylight.optimizers.v2g.dispatch import dispatch
+from baylight.optimizers.v2g.faults import require_targets_in_reach
 from baylight.optimizers.v2g.market import Market, stays_of
 from baylight.optimizers.v2g.metrics import measure
 from baylight.optimizers.v2g.plan import Plan
@@ -72,6 +73,7 @@ def _exact(market: Market, batteries: Batteries, watch: Stopwatch) -> Schedule:
 METHODS: dict[str, Callable[[Market, Batteries, Stopwatch], Schedule]] = {
     "fast": _fast,
     "exact": _exact,
+    "paper": _exact,
     "central": _exact,
     "admm": _admm,
 }

@@ -21,6 +21,7 @@ from baylight.simulation.demo.visits import Visit
 from baylight.simulation.demo.world import World
 from baylight.web.access.signing import operator_token, sign_in_link
 from baylight_gateway.clock import ScaledClock
+from baylight_gateway.waiting import wait_at_most
 
 SAVE_S = 1.0
 
@@ -71,8 +72,7 @@ class Demo:
             try:
                 while not stop.is_set():
                     self._remember(world)
-                    with contextlib.suppress(TimeoutError):
-                        await asyncio.wait_for(stop.wait(), SAVE_S)
+                    await wait_at_most(stop, SAVE_S)
             finally:
                 life.cancel()
                 await asyncio.wait([life])

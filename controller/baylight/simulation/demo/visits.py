@@ -67,7 +67,7 @@ def replayed(sessions: Sequence[Session]) -> Iterator[Visit]:
         card = cards.setdefault(session.user or number, f"CARD{len(cards):04d}")
         yield Visit(
             session.arrive_s,
-            session.depart.timestamp(),
+            session.depart_s,
             session.energy_kwh,
             session.stated_depart_s,
             session.stated_kwh,
@@ -91,6 +91,6 @@ def busy_morning(sessions: Sequence[Session]) -> float:
 def spaces_needed(sessions: Sequence[Session]) -> int:
     """The most cars that the log has at once, and room for those on their way."""
     steps = [(each.arrive_s, 1) for each in sessions]
-    steps += [(each.depart.timestamp(), -1) for each in sessions]
+    steps += [(each.depart_s, -1) for each in sessions]
     most = max(itertools.accumulate(step for _, step in sorted(steps)))
     return math.ceil(most * 1.1) + 1

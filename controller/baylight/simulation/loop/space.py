@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from baylight.arrays import Floats
+from baylight.arrays import Floats, Ints
 from baylight.simulation.loop import circuit, traffic
 from baylight.simulation.loop.traffic import Knots, Stay
 from baylight.simulation.loop.weather import DAY_S, HOUR_S, temperature_k
@@ -35,8 +34,8 @@ class Conditions:
 @dataclass(frozen=True)
 class History:
     stays: list[Stay]
-    times_ms: NDArray[np.int64]
-    readings_millihz: NDArray[np.int64]
+    times_ms: Ints
+    readings_millihz: Ints
     boots: list[int]
     """The readings that are the first after power came on."""
 
@@ -99,7 +98,7 @@ def _passing(passes: list[Knots], times_s: Floats) -> Floats:
 
 def _reading_times_ms(
     moves: list[Knots], nearby: list[Knots], cuts: list[tuple[float, float]], end_s: float
-) -> NDArray[np.int64]:
+) -> Ints:
     busy = [
         (start_s, stop_s)
         for knots in moves + nearby

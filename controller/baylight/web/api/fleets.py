@@ -10,10 +10,12 @@ from pydantic import BaseModel
 
 from baylight.live.controller import Controller
 from baylight.live.fleets import Booking, Fleet
-from baylight.live.fleets.drawing import Place, roads_around, trip_lines
+from baylight.live.fleets.drawing import trip_lines
 from baylight.live.fleets.upload import example_csv
 from baylight.web.access.audit import printable
 from baylight.web.api import Done, PageSize, PageStart, Running
+from baylight.web.plan_map import MapLot, MapMark, MapRoute, PlanMap
+from baylight.web.records import local_time
 
 router = APIRouter(prefix="/fleets")
 
@@ -63,32 +65,6 @@ class VehicleRecord(BaseModel):
     back_at: datetime | None = None
     drive_km: float | None = None
     charge_kwh: float | None = None
-
-
-class MapLot(BaseModel):
-    id: str
-    name: str
-    at: Place
-    vehicles: int
-
-
-class MapRoute(BaseModel):
-    name: str
-    points: list[Place]
-    lot: str | None = None
-
-
-class MapMark(BaseModel):
-    name: str
-    at: Place
-    problem: bool = False
-
-
-class PlanMap(BaseModel):
-    roads: list[tuple[Place, Place]]
-    lots: list[MapLot]
-    routes: list[MapRoute]
-    marks: list[MapMark]
 
 
 async def _fleet(fleet_id: str, controller: Running) -> Fleet:
@@ -181,12 +157,8 @@ def _vehicle(
 ) -> VehicleRecord:
     if (trip := fleet.trips.get(name)) is None:
         return VehicleRecord(id=name, status="unplaced", reason=fleet.unplaced.get(name))
-    stop, request = (
-        trip.stop,
-        controller.book.requests.get(booking.request or "") if booking else None,
-    )
-    moments = trip.set_off_at, stop.arrive_at, stop.leave_at, trip.back_at
-    times = [datetime.fromtimestamp(round(each), controller.site.zone) for each in moments]
+    stop = trip.stop
+    request = controller.book.requests.get(booking.request or "") if booking else None
     return VehicleRecord(
         id=name,
         status=booking.status if booking else "proposed",
@@ -194,10 +166,10 @@ def _vehicle(
         lot=stop.lot,
         space=booking.space if booking else None,
         request=booking.request if booking else None,
-        set_off_at=times[0],
-        arrive_at=times[1],
-        leave_at=times[2],
-        back_at=times[3],
+        set_off_at=local_time(controller, trip.set_off_at),
+        arrive_at=local_time(controller, stop.arrive_at),
+        leave_at=local_time(controller, stop.leave_at),
+        back_at=local_time(controller, trip.back_at),
         drive_km=trip.drive_km,
         charge_kwh=stop.need_kwh,
     )
@@ -216,5 +188,4 @@ def _plan_map(controller: Controller, fleet: Fleet) -> PlanMap:
     ]
     left_out = (fleet.vehicles[name] for name in fleet.unplaced)
     marks = [MapMark(name=each.id, at=(each.lat, each.lon), problem=True) for each in left_out]
-    places = [lot.at for lot in lots] + [point for route in routes for point in route.points]
-    return PlanMap(roads=roads_around(roads, places), lots=lots, routes=routes, marks=marks)
+    return PlanMap.of(controller, lots, routes, marks)

@@ -10,12 +10,11 @@ from pydantic import BaseModel
 
 from baylight.inputs.rounds.exports import StopRecord, geojson, stop_records
 from baylight.live.controller import Controller
-from baylight.live.fleets.drawing import roads_around
 from baylight.live.rounds import Round, Upload
 from baylight.live.rounds.upload import example_drops, example_vans
 from baylight.optimizers.routing.problem import Objective
 from baylight.web.api import Done, PageSize, PageStart, Running
-from baylight.web.api.fleets import MapLot, MapMark, MapRoute, PlanMap
+from baylight.web.plan_map import MapLot, MapMark, MapRoute, PlanMap
 from baylight.web.sheets import sheet
 
 # Under this prefix, a body may be as large as a fleet's file.
@@ -161,6 +160,4 @@ def _plan_map(controller: Controller, planned: Round) -> PlanMap:
         for drop in planned.orders.drops
         if drop.place.lat is not None and drop.place.lon is not None
     ]
-    places = [lot.at for lot in lots] + [point for line in lines for point in line.points]
-    roads = roads_around(controller.book.catalogue.roads, places)
-    return PlanMap(roads=roads, lots=lots, routes=lines, marks=marks)
+    return PlanMap.of(controller, lots, lines, marks)

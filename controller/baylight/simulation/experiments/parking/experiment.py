@@ -10,7 +10,7 @@ from statistics import fmean
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.errors import Infeasible
 from baylight.optimizers.parking import Plan, Problem, solve
-from baylight.optimizers.parking.dual import MAX_ITERATIONS, VehiclesSide, negotiate, recover
+from baylight.optimizers.parking.dual import MOST_ITERATIONS, VehiclesSide, negotiate, recover
 from baylight.optimizers.parking.operator import Operator
 from baylight.optimizers.parking.vehicles import NOWHERE, respond
 from baylight.simulation.experiments.parking.lossy import LossyVehicles
@@ -161,6 +161,6 @@ def _trace(problem: Problem, optimum: float) -> Trace:
 
 
 def _iterations(problem: Problem, optimum: float, loss: float, seed: int) -> int | None:
-    rounds = islice(_rounds(problem, LossyVehicles(problem, loss, seed)), MAX_ITERATIONS)
+    rounds = islice(_rounds(problem, LossyVehicles(problem, loss, seed)), MOST_ITERATIONS)
     enough = optimum * (1 - NEAR_ENOUGH)
     return next((n for n, (_, slots) in enumerate(rounds, 1) if slots and slots >= enough), None)

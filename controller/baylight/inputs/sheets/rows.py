@@ -7,19 +7,17 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from baylight.inputs.document import Document
-from baylight.inputs.fleets.moments import Moments
-from baylight.inputs.fleets.vehicles import Numbers
-from baylight.inputs.reading import Unusable
-from baylight.inputs.rounds.model import Place
+from baylight.inputs.reading import Notes, Unusable
+from baylight.inputs.sheets.moments import Moments
+from baylight.inputs.sheets.numbers import Numbers
 from baylight.inputs.tables.table import Column, Holds, Table
 from baylight.inputs.values.cells import Cell, quoted
 from baylight_gateway.errors import InputError
 
 T = TypeVar("T")
 
-MOST_ROWS = 20_000
 _MOST_FAULTS = 5
+_TEXTS = ("id", "parked_at", "id_tag")
 _TIMES = (Holds.CLOCK, Holds.DATE, Holds.RANGE)
 
 
@@ -43,8 +41,11 @@ class Layout:
     def columns(self, table: Table) -> dict[str, Column]:
         found: dict[str, Column] = {}
         for column in table.columns:
-            groups = [self.times, self.headers][:: 1 if column.holds in _TIMES else -1]
-            fitting = (m for g in groups for m in g if re.fullmatch(g[m], column.words))
+            is_timed = column.holds in _TIMES or column.counts_time
+            groups = [self.times, self.headers][:: 1 if is_timed else -1]
+            # A second header row may repeat the unit.
+            spelt = column.words, " ".join(dict.fromkeys(column.words.split()))
+            fitting = (m for s in spelt for g in groups for m in g if re.fullmatch(g[m], s))
             if meaning := next(fitting, None):
                 found.setdefault(meaning, column)
         return found
@@ -70,45 +71,29 @@ class Row:
     def amounts(self, *meanings: str) -> dict[str, Any]:
         return {m: self.numbers.read(m, self.cells[m]) for m in meanings if m in self.cells}
 
-    def where(self, prefix: str = "") -> Place | None:
-        point = self.amounts(f"{prefix}lat", f"{prefix}lon")
-        if len(point) == 1:
-            raise Unusable(f"it needs both {prefix}lat and {prefix}lon")
-        if point:
-            return Place(lat=point[f"{prefix}lat"], lon=point[f"{prefix}lon"])
-        return Place(name=name) if (name := self.text(f"{prefix}node")) else None
-
-    def place_needed(self) -> Place:
-        if place := self.where():
-            return place
-        raise Unusable("it has no place: give lat and lon, or a node")
-
 
 def read_rows(
-    document: Document,
-    layout: Layout,
-    moments: Moments,
-    make: Callable[[Row], T],
-    warnings: list[str],
+    table: Table, layout: Layout, moments: Moments, make: Callable[[Row], T], notes: Notes
 ) -> list[T]:
-    table, notes = document.table(layout.suits)
+    """`make` refuses a row by raising Unusable, or the ValidationError of its model."""
     if lacking := layout.lacking(table):
-        raise InputError(f"{table.name} lacks the column {lacking[0]}. {table.listing()}")
-    if len(table.places) > MOST_ROWS:
-        raise InputError(f"{table.name} is past the limit of {MOST_ROWS:,} rows.")
+        raise InputError(
+            f"{table.name} lacks the column {' and '.join(lacking)}. {table.listing()}"
+        )
     columns = layout.columns(table)
     if unread := [str(c) for c in table.columns if c not in columns.values() and c.sample]:
         notes.warn(f"These columns were not used: {', '.join(unread[:12])}.")
-    warnings += [f"{table.name}: {warning}" for warning in notes.warnings]
-    times = (
-        cell for meaning in layout.times if meaning in columns for cell in columns[meaning].cells
-    )
+    timed = layout.times.keys() & columns.keys()
+    times = (cell for meaning in timed for cell in columns[meaning].cells)
     moments = replace(moments, date_order=moments.order_shown_by(times))
-    numbers = Numbers(columns, table.separator)
+    amounts = {m: column for m, column in columns.items() if m not in (*timed, *_TEXTS)}
+    numbers = Numbers(amounts, table.separator)
     faults = [str(skip) for skip in table.skipped if skip.reason != "it is a total"]
     entries, seen = [], dict[str, str]()
     for index, place in enumerate(table.places):
         cells = {meaning: c.cells[index] for meaning, c in columns.items() if c.cells[index] != ""}
+        if str(cells.get("id")).lower() in ("total", "sum") and not cells.keys() & {*timed, "node"}:
+            continue
         try:
             entries.append(make(row := Row(place, cells, columns, numbers, moments)))
             if seen.setdefault(name := row.text("id") or place, place) != place:
@@ -116,13 +101,16 @@ def read_rows(
         except Unusable as fault:
             faults.append(f"{place}: {fault}")
         except ValidationError as error:
-            first = error.errors()[0]
-            rule = "is missing"
-            if first["type"] != "missing":
-                rule = f"{first['msg'].partition(' ')[2]}, not {quoted(first['input'])}"
-            faults.append(f"{place}: {first['loc'][0]} {rule}")
+            faults.append(f"{place}: {_broken_rule(error)}")
         if len(faults) >= _MOST_FAULTS:
             break
     if faults:
         raise InputError("\n".join(f"{table.name}, {fault}." for fault in faults[:_MOST_FAULTS]))
     return entries
+
+
+def _broken_rule(error: ValidationError) -> str:
+    first = error.errors()[0]
+    if first["type"] == "missing":
+        return f"{first['loc'][0]} is missing"
+    return f"{first['loc'][0]} {first['msg'].partition(' ')[2]}, not {quoted(first['input'])}"

@@ -44,9 +44,9 @@ class Connection:
         self._changed = changed
         inbound: Inbound = Inbound16(station) if version == "1.6" else Inbound2(station, version)
         self._handlers = inbound.handlers()
-        self._rpc = Rpc(socket, self._answer, self._answered, FRAMES_PER_S)
-        settings = station.lot.ocpp
-        self.caller = Caller(station.charger.id, self._rpc, CALLS[version], settings.answer_s)
+        answer_s = station.lot.ocpp.answer_s
+        self._rpc = Rpc(socket, self._answer, self._answered, FRAMES_PER_S, answer_s)
+        self.caller = Caller(station.charger.id, self._rpc, CALLS[version], answer_s)
         self.limits = Limits(station, self.caller)
         self._reservations = Reservations(station, self.caller)
         self._abilities = Abilities()
@@ -93,7 +93,7 @@ class Connection:
     async def _answer(self, action: str, payload: Payload) -> Payload:
         handler = self._handlers.get(action)
         if handler is None:
-            raise CallError("NotImplemented", "Baylight does not use this message.")
+            raise CallError("NotImplemented", "Baylight does not know this message.")
         if action == "BootNotification":
             self._rpc.may_call.clear()
         self.answering = action != "Authorize"

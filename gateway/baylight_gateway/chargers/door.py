@@ -5,7 +5,6 @@ import base64
 import contextlib
 import hashlib
 import hmac
-import ipaddress
 import ssl
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
@@ -21,7 +20,8 @@ from baylight_gateway.chargers.fields import text
 from baylight_gateway.clock import Clock
 from baylight_gateway.errors import InputError
 from baylight_gateway.site import Lot
-from baylight_gateway.site.chargers import Charger, OcppServer
+from baylight_gateway.site.base import is_loopback
+from baylight_gateway.site.chargers import OcppServer
 from baylight_gateway.uplink.journal import Journal
 from baylight_gateway.uplink.recorder import Recorder
 
@@ -34,6 +34,13 @@ def charger_id(request: Request) -> str:
     return text(unquote(request.path.partition("?")[0].rstrip("/").rpartition("/")[2]), 48)
 
 
+def agreed_version(socket: ServerConnection) -> str | None:
+    assert socket.request is not None
+    if socket.subprotocol is not None:
+        return socket.subprotocol.removeprefix("ocpp")
+    return None if _offered(socket.request) else "1.6"
+
+
 class Door:
     def __init__(
         self, lot: Lot, passwords: Mapping[str, str], journal: Journal, clock: Clock
@@ -41,7 +48,7 @@ class Door:
         self._chargers = {charger.id: charger for charger in lot.chargers}
         self._passwords = passwords
         self.adoptions = Adoptions("charger", self._chargers, clock, journal)
-        self._needs_password = not (lot.ocpp.allow_no_password or _is_loopback(lot.ocpp.host))
+        self._needs_password = not (lot.ocpp.allow_no_password or is_loopback(lot.ocpp.host))
         self._ours = Recorder(journal, clock)
         # Each recorder raises only so many alarms, and strangers must not use up ours.
         self._strangers = Recorder(journal, clock)
@@ -78,26 +85,27 @@ class Door:
             response = socket.respond(HTTPStatus.UNAUTHORIZED, "Wrong or missing password.\n")
             response.headers["WWW-Authenticate"] = 'Basic realm="Baylight", charset="UTF-8"'
             return response
-        lines = request.headers.get_all("Sec-WebSocket-Protocol")
-        offered = [word.strip() for line in lines for word in line.split(",") if word.strip()]
-        if _choose(charger, offered) or (not offered and charger.quirks.no_subprotocol):
+        if _offered(request) or charger.quirks.no_subprotocol:
             return None
-        if offered:
-            wanted = charger.ocpp_version or ", ".join(VERSIONS)
-            cause = f"offers {text(', '.join(offered), 80)}, but must speak OCPP {wanted}."
-        else:  # Grizzl-E 5.x
-            cause = (
-                "names no OCPP version (Sec-WebSocket-Protocol). If it speaks 1.6, set its"
-                " quirks.no_subprotocol in site.toml."
-            )
-        self._ours.alarm("charger_version", name, f"Charger {name} {cause}")
-        return socket.respond(HTTPStatus.BAD_REQUEST, f"Charger {name} {cause}\n")
+        finding = (  # Grizzl-E 5.x
+            f"Charger {name} names no OCPP version (Sec-WebSocket-Protocol). If it speaks 1.6, set"
+            " its quirks.no_subprotocol in site.toml."
+        )
+        self._ours.alarm("charger_version", name, finding)
+        return socket.respond(HTTPStatus.BAD_REQUEST, f"{finding}\n")
 
     def subprotocol(
         self, socket: ServerConnection, offered: Sequence[Subprotocol]
     ) -> Subprotocol | None:
         assert socket.request is not None
-        return _choose(self._chargers[str(self.place_of(socket.request))], offered)
+        charger = self._chargers[str(self.place_of(socket.request))]
+        versions = [charger.ocpp_version] if charger.ocpp_version else VERSIONS
+        choice = next((Subprotocol(f"ocpp{v}") for v in versions if f"ocpp{v}" in offered), None)
+        if offered and choice is None:
+            name, theirs = charger.id, text(", ".join(offered), 80)
+            finding = f"Charger {name} offers {theirs}, but must speak OCPP {', '.join(versions)}."
+            self._ours.alarm("charger_version", name, finding)
+        return choice
 
     def _meet(self, request: Request) -> None:
         name, proof, problem = charger_id(request), _proof(request), None
@@ -120,6 +128,10 @@ class Door:
             # 1.6 has a charger take its key in hex, and send the bytes that this stands for.
             forms += filter(None, [bytes.fromhex(password)])
         return any(hmac.compare_digest(given, name.encode() + b":" + form) for form in forms)
+
+
+def _offered(request: Request) -> bool:
+    return bool("".join(request.headers.get_all("Sec-WebSocket-Protocol")).strip())
 
 
 def _credentials(request: Request) -> bytes:
@@ -162,15 +174,3 @@ def tls_context(settings: OcppServer) -> ssl.SSLContext | None:
             " both in PEM form. Check ocpp.cert_file and ocpp.key_file."
         ) from None
     return context
-
-
-def _choose(charger: Charger, offered: Sequence[str]) -> Subprotocol | None:
-    versions = [charger.ocpp_version] if charger.ocpp_version else VERSIONS
-    return next((Subprotocol(f"ocpp{v}") for v in versions if f"ocpp{v}" in offered), None)
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

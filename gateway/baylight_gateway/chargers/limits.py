@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 from baylight_gateway.chargers.caller import Caller
 from baylight_gateway.chargers.interface import Limit, Outcome
-from baylight_gateway.chargers.profile import Profile
+from baylight_gateway.chargers.profile import Profile, Purpose
 from baylight_gateway.chargers.quirks import styles
 from baylight_gateway.chargers.quirks.styles import Style
 from baylight_gateway.chargers.station import Connector, Station
@@ -56,14 +56,18 @@ class Limits:
         known = self._station.habits.default_style
         choices = sorted(styles.default_styles(self._charger, units), key=lambda s: s != known)
         connectors = list(self._station.connectors.values())
+        # OCPP 2 refuses a profile beside another system's on the same level (K01.FR.06, 39, 53).
+        may_hold_others = not self._station.habits.default_a
         async with self._turn:
             self._sent.clear()
             for style in choices:
-                for connector in connectors[:1] if style.whole_station else connectors:
-                    outcome = await self._send_default(connector, style)
-                    if outcome is not Outcome.ACCEPTED:
-                        break
-                else:
+                outcome = await self._send_defaults(connectors, style)
+                suspect = outcome is Outcome.REFUSED and may_hold_others and style == choices[0]
+                if suspect and await self._clear("TxDefaultProfile"):
+                    outcome = await self._send_defaults(connectors, style)
+                if outcome is Outcome.ACCEPTED:
+                    if may_hold_others:
+                        await self._clear("TxProfile")
                     held = {c.space: self._default_a(c, style) for c in connectors}
                     self._station.learn(default_style=style, default_a=held)
                     if style != known:
@@ -101,11 +105,13 @@ class Limits:
         return self._session(connector, sent) is None
 
     def needs_tending(self, connector: Connector) -> bool:
-        return self.is_left_over(connector) or self._is_ignored(connector)
+        awaited = connector.car_awaits_limit
+        return awaited or self.is_left_over(connector) or self._is_ignored(connector)
 
     async def tend(self, connector: Connector) -> None:
         async with self._turn:
             default = self._station.habits.default_style
+            awaited, connector.car_awaits_limit = connector.car_awaits_limit, False
             if self.is_left_over(connector) and default is not None:
                 if await self._send_default(connector, default) is Outcome.ACCEPTED:
                     del self._sent[connector.number]
@@ -115,12 +121,15 @@ class Limits:
                 if sent.after_pause and sent.current_a > 0:
                     self._station.learn(repeat_after_pause=True)
                 await self._send(connector, sent, self._caller.answer_s)
+            elif awaited and connector.number in self._sent:
+                await self._send(connector, self._sent[connector.number], self._caller.answer_s)
 
     async def _set(self, connector: Connector, sent: Sent, deadline: float) -> Outcome:
         habits, loop = self._station.habits, asyncio.get_running_loop()
         if habits.default_style is None:
             return Outcome.REFUSED
-        choices = styles.limit_styles(self._charger, habits.default_style)
+        optional = self._caller.calls.has_offline_duration
+        choices = styles.limit_styles(self._charger, habits.default_style, optional)
         if habits.limit_style is not None:
             choices = [habits.limit_style]
         elif self._refusals[sent.session] < REFUSALS_BEFORE_FALLBACK:
@@ -167,14 +176,26 @@ class Limits:
         then_a = sent.then_a if for_session else min(sent.then_a, default_a)
         profile = self._profile(connector, style, [(0, sent.current_a), (lease_s, then_a)], start)
         if for_session:
+            # When `offline_s` runs out the default applies, so that must be no more than promised.
+            lapses_offline = style.offline_duration and default_a <= then_a
             profile = replace(
                 profile,
                 id=SESSION_PROFILE_IDS + connector.number,
                 transaction=session.transaction,
-                # When this runs out the default applies, so that must be no more than promised.
-                offline_s=math.ceil(left_s) or 1 if default_a <= then_a else None,
+                offline_s=math.ceil(left_s) or 1 if lapses_offline else None,
             )
         return await self._caller.order(self._caller.calls.set_profile(profile), timeout_s)
+
+    async def _clear(self, purpose: Purpose) -> bool:
+        """Whether there was any on our level."""
+        call = self._caller.calls.clear_profiles(purpose, 0)
+        return await self._caller.order(call) is Outcome.ACCEPTED
+
+    async def _send_defaults(self, connectors: Sequence[Connector], style: Style) -> Outcome | None:
+        for connector in connectors[:1] if style.whole_station else connectors:
+            if (outcome := await self._send_default(connector, style)) is not Outcome.ACCEPTED:
+                return outcome
+        return Outcome.ACCEPTED
 
     async def _send_default(self, connector: Connector, style: Style) -> Outcome | None:
         start = self._station.charger_time() - DEFAULT_BACKDATE_S
@@ -192,12 +213,13 @@ class Limits:
         start: float | None,
     ) -> Profile:
         kw_per_amp = self._station.kw_per_amp
+        phases = 3 if len(self._charger.phases) == 3 else 1
         return Profile(
             id=1 if style.whole_station else connector.number,
             connector=0 if style.whole_station else connector.number,
             purpose=style.purpose,
             unit=style.unit,
-            phases=3 if len(self._charger.phases) == 3 else 1,
+            phases=None if self._charger.is_dc else phases,
             periods=tuple((at, styles.rate(amps, style.unit, kw_per_amp)) for at, amps in periods),
             start=start,
         )

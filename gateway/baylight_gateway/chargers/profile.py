@@ -16,7 +16,8 @@ class Profile:
     connector: int
     purpose: Purpose
     unit: RateUnit
-    phases: int
+    phases: int | None
+    """None for DC, where a charger may refuse any (K01.FR.44)."""
     periods: tuple[tuple[int, float], ...]
     """Seconds from the start, and the rate from then on; negative to discharge."""
     start: float | None
@@ -38,9 +39,7 @@ class Profile:
         }
 
     def schedule(self) -> Payload:
-        periods = [
-            {"startPeriod": start_s, "limit": rate, "numberPhases": self.phases}
-            for start_s, rate in self.periods
-        ]
+        phases = {} if self.phases is None else {"numberPhases": self.phases}
+        periods = [{"startPeriod": at_s, "limit": rate, **phases} for at_s, rate in self.periods]
         start = {} if self.start is None else {"startSchedule": timestamp(self.start)}
         return {**start, "chargingRateUnit": self.unit, "chargingSchedulePeriod": periods}

@@ -7,11 +7,14 @@ import json
 import logging
 import secrets
 from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 from websockets.asyncio.connection import Connection
 from websockets.exceptions import ConnectionClosed
 from websockets.protocol import State
+
+from baylight_gateway.waiting import wait_at_most
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +45,14 @@ class NoReply(Exception):
     """Raised in place of an answer, to send none."""
 
 
+@dataclass(slots=True)
+class _Sent:
+    id: str
+    times_out_at: float
+    answer: list[Any] | None = None
+    over: asyncio.Event = field(default_factory=asyncio.Event)
+
+
 class Rpc:
     def __init__(
         self,
@@ -49,7 +60,9 @@ class Rpc:
         answer: Callable[[str, Payload], Awaitable[Payload]],
         answered: Callable[[str], None] = lambda action: None,
         frames_per_s: float = float("inf"),
+        patience_s: float = 0,
     ) -> None:
+        """`patience_s` is how long an unanswered call holds up the next, from when it was sent."""
         self.may_call = asyncio.Event()
         """While this is clear, our calls wait."""
         self.may_call.set()
@@ -57,9 +70,10 @@ class Rpc:
         self._answer = answer
         self._answered = answered
         self._frames_per_s = frames_per_s
+        self._patience_s = patience_s
         self._calls: asyncio.Queue[list[Any]] = asyncio.Queue(MAX_WAITING_CALLS)
         self._turn = asyncio.Lock()  # OCPP-J 4.1.1: one call at a time in each direction.
-        self._awaited: dict[str, asyncio.Future[list[Any] | None]] = {}
+        self._last: _Sent | None = None
         # Unique across connections, since some chargers take a known id for a repeat.
         self._prefix, self._numbers = secrets.token_hex(4), itertools.count()
         self._closed = False
@@ -74,26 +88,26 @@ class Rpc:
             self._closed = True
             self.may_call.set()
             answering.cancel()
-            for future in self._awaited.values():
-                if not future.done():
-                    future.set_result(None)
+            if self._last is not None:
+                self._last.over.set()
 
     async def call(self, call: Call, timeout_s: float) -> Payload:
-        message_id = f"{self._prefix}-{next(self._numbers)}"
-        frame = None
-        try:
+        loop, sent = asyncio.get_running_loop(), None
+        with contextlib.suppress(TimeoutError, ConnectionClosed):
             async with asyncio.timeout(timeout_s), self._turn:
+                # The last caller may have given up just after sending, having queued for long.
+                if self._last is not None and not self._last.over.is_set():
+                    await wait_at_most(self._last.over, self._last.times_out_at - loop.time())
                 await self.may_call.wait()
                 if not self._closed and timeout_s > 0:
-                    future = self._awaited[message_id] = asyncio.Future()
+                    message_id = f"{self._prefix}-{next(self._numbers)}"
+                    sent = self._last = _Sent(message_id, loop.time() + self._patience_s)
                     await self._send([CALL, message_id, *call])
-                    frame = await future
-        except (TimeoutError, ConnectionClosed):
-            pass
-        finally:
-            sent = self._awaited.pop(message_id, None) is not None
-        if frame is None:
-            raise (NoAnswer if sent else NotSent)(call[0])
+                    await sent.over.wait()
+        if sent is None:
+            raise NotSent(call[0])
+        if (frame := sent.answer) is None:
+            raise NoAnswer(call[0])
         if frame[0] == ERROR:
             raise CallError(*(str(part)[:200] for part in frame[2:4]))
         if not isinstance(frame[2], dict):
@@ -109,10 +123,9 @@ class Rpc:
                 log.debug("Ignored a frame that is not OCPP-J: %.100r", text)
             elif frame[0] == CALL:
                 await self._calls.put(frame)
-            elif frame[0] in (RESULT, ERROR):
-                future = self._awaited.get(frame[1])
-                if future is not None and not future.done():
-                    future.set_result(frame)
+            elif frame[0] in (RESULT, ERROR) and self._last and frame[1] == self._last.id:
+                self._last.answer = self._last.answer or frame
+                self._last.over.set()
             # After a second's burst, a flood is read no faster than the rate and waits in TCP.
             # A large frame counts as several.
             cost_s = (1 + len(text) // 4096) / self._frames_per_s

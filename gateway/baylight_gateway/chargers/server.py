@@ -9,11 +9,12 @@ from socket import SO_RCVBUF, SOL_SOCKET
 from zoneinfo import ZoneInfo
 
 from websockets.asyncio.server import Server, ServerConnection, serve
+from websockets.frames import CloseCode
 
 from baylight_gateway.adoption import Refusal
 from baylight_gateway.chargers.cards import Cards
 from baylight_gateway.chargers.connection import Connection
-from baylight_gateway.chargers.door import Door, tls_context
+from baylight_gateway.chargers.door import Door, agreed_version, tls_context
 from baylight_gateway.chargers.interface import Limit, Outcome, Outlet
 from baylight_gateway.chargers.ledger import end_orphans
 from baylight_gateway.chargers.station import Connector, Station
@@ -188,7 +189,10 @@ class ChargerServer:
         assert socket.request is not None
         name = str(self._door.place_of(socket.request))
         station = self._stations[name]
-        version = (socket.subprotocol or "ocpp1.6").removeprefix("ocpp")
+        if (version := agreed_version(socket)) is None:
+            # OCPP-J 3.3: the handshake is completed with no version, and then closed at once.
+            await socket.close(CloseCode.PROTOCOL_ERROR, "No version of OCPP in common.")
+            return
         # The newest wins: the old socket may be dead, and would lock the charger out.
         if (old := self._connections.get(name)) is not None:
             old.socket.transport.abort()

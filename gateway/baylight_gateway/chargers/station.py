@@ -11,7 +11,7 @@ from baylight_gateway.chargers.cards import Cards
 from baylight_gateway.chargers.fields import text, timestamp
 from baylight_gateway.chargers.interface import Outlet
 from baylight_gateway.chargers.ledger import Ledger
-from baylight_gateway.chargers.quirks import timestamps
+from baylight_gateway.chargers.quirks import readings, timestamps
 from baylight_gateway.chargers.quirks.habits import REBOOT_WINDOW_S, Habits
 from baylight_gateway.chargers.quirks.readings import Reading
 from baylight_gateway.chargers.stored import PREFIX, Session, read_note
@@ -41,6 +41,8 @@ class Connector:
     read_at: float | None = None
     empty_since: float | None = None
     """When it said that it was available, though a session is open on it."""
+    car_awaits_limit: bool = False
+    """It has stated its needs, to which K15.FR.07 has us answer with a profile."""
     reserved_for: str | None = None
     reserved_until: float = 0
 
@@ -135,6 +137,9 @@ class Station:
         latest = max(self.clock.now(), self.charger_time())
         return timestamps.believed(text(stamp, 40), self.zone, latest)
 
+    def read(self, meter_values: Any) -> Reading:
+        return readings.read(meter_values, self.charger, self.kw_per_amp)
+
     def connector(self, number: int | None) -> Connector | None:
         """The numbered connector, if it serves a space."""
         if number and number not in self.connectors:
@@ -165,6 +170,8 @@ class Station:
     def hear_power(self, connector: Connector, reading: Reading, queued: bool = False) -> None:
         """Freshness goes by the time of receipt, except for what was queued while offline."""
         if queued or (reading.power_kw is None and reading.current_a is None):
+            return
+        if reading.is_average and connector.reading and not connector.reading.is_average:
             return
         now = self.clock.monotonic()
         age_s = (self.charger_time() - self.when(reading.stamp)) / self.clock.speed

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from baylight_gateway.doctor.finding import Finding, named
 from baylight_gateway.errors import InputError
-from baylight_gateway.setup.brokers import is_loopback, plan_brokers
+from baylight_gateway.setup.brokers import plan_brokers
 from baylight_gateway.setup.certificates import read_certificate
 from baylight_gateway.setup.folder import is_exposed
 from baylight_gateway.setup.plan import private_files, servers, wanted_files
 from baylight_gateway.site import Lot, Site
+from baylight_gateway.site.base import is_loopback
 
 _NOTICE = timedelta(days=21)
 

@@ -1,10 +1,10 @@
 """Which brokers a site has, where each listens, and whom it lets in."""
 
-import ipaddress
 from dataclasses import dataclass, field
 
 from baylight_gateway.errors import InputError
 from baylight_gateway.site import Lot, Site
+from baylight_gateway.site.base import is_loopback
 from baylight_gateway.site.broker import Broker
 
 
@@ -77,10 +77,3 @@ def nodes_broker(lot: Lot) -> Broker:
     nodes, broker = lot.nodes, lot.gateway.broker
     own = {"host": nodes.broker_host, "port": nodes.broker_port, "ca_file": nodes.ca_file}
     return broker.model_copy(update={key: value for key, value in own.items() if value})
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

@@ -1,5 +1,6 @@
 """What all sections of site.toml share."""
 
+import ipaddress
 from pathlib import Path
 from typing import Annotated
 
@@ -24,3 +25,10 @@ class Section(BaseModel):
     """Unknown keys are refused, because a misspelt limit must not pass for no limit."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

@@ -63,12 +63,18 @@ class Charger(Section):
     """Speak only this one. Otherwise each connection uses the newest that the charger offers."""
     quirks: Quirks = Quirks()
 
+    @property
+    def is_dc(self) -> bool:
+        return self.plug in ("ccs1", "ccs2", "chademo")
+
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if len(set(self.phases)) < len(self.phases):
             raise ValueError("phases names one phase twice")
         if self.can_discharge and self.ocpp_version not in (None, "2.1"):
             raise ValueError(f"can_discharge needs OCPP 2.1, not {self.ocpp_version}")
+        if self.is_dc and self.quirks.rate_unit == "A":
+            raise ValueError(f"a {self.plug} charger is DC, so it can be limited only in watts")
         if self.quirks.no_subprotocol and self.ocpp_version not in (None, "1.6"):
             raise ValueError(f"quirks.no_subprotocol means OCPP 1.6, not {self.ocpp_version}")
         return self

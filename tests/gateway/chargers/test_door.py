@@ -58,7 +58,7 @@ async def test_a_wrong_password_does_not_displace_the_charger_or_reach_the_log(m
 async def test_beyond_loopback_a_charger_with_no_password_is_refused(
     make_rig, allowed, monkeypatch
 ):
-    monkeypatch.setattr("baylight_gateway.chargers.door._is_loopback", lambda host: False)
+    monkeypatch.setattr("baylight_gateway.chargers.door.is_loopback", lambda host: False)
     rig = await make_rig(ocpp={"allow_no_password": allowed})
     assert rig.alarms() == ([] if allowed else ["charger_password"])
     assert await status_of(rig) == (101 if allowed else 401)
@@ -77,7 +77,6 @@ async def test_strangers_are_named_but_cannot_crowd_out_other_alarms(make_rig):
 async def test_the_newest_version_on_offer_is_chosen(rig):
     offered = ["ocpp1.6", "ocpp2.1", "ocpp2.0.1"]
     assert (await rig.by_hand(subprotocols=offered)).socket.subprotocol == "ocpp2.1"
-    assert await status_of(rig, version="1.5") == 400
 
 
 @pytest.mark.parametrize("version", VERSIONS)

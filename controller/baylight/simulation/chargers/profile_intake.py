@@ -55,6 +55,8 @@ def set_profile(station: Station, payload: Payload) -> bool:
         or REFUSED_PURPOSES[purpose] in quirks
         or body["stackLevel"] > (0 if Quirk.ONLY_LEVEL_ZERO in quirks else TOP_LEVEL)
         or not _fits(station, connector, purpose, body.get("transactionId"))
+        or (station.model.charger.is_dc and any("numberPhases" in each for each in periods))
+        or ("maxOfflineDuration" in body and Quirk.NO_OFFLINE_DURATION in quirks)
         or (any("setpoint" in each for each in periods) and not station.model.charger.can_discharge)
     )
     if refused:
@@ -66,25 +68,26 @@ def set_profile(station: Station, payload: Payload) -> bool:
         if not in_watts:
             return rate
         # The pilot signal moves in tenths of an amp.
-        phases: int = period.get("numberPhases", 3)
+        phases: int = period.get("numberPhases", 3 if len(station.model.charger.phases) == 3 else 1)
         return math.trunc(rate / station.model.volts / phases * 10 * (1 + 1e-9)) / 10
 
     now, stamp = station.model.clock.now(), schedule.get("startSchedule")
     start = parse_time(stamp) - station.model.clock_ahead_s if stamp else now
-    station.model.install(
-        Profile(
-            id=numbered(body, "chargingProfileId", "id"),
-            connector=connector,
-            purpose=purpose,
-            periods=tuple((period["startPeriod"], amps(period)) for period in periods),
-            start=None if relative else start,
-            level=body["stackLevel"],
-            duration_s=schedule.get("duration", math.inf),
-            valid_from=parse_time(body["validFrom"]) if "validFrom" in body else -math.inf,
-            valid_to=parse_time(body["validTo"]) if "validTo" in body else math.inf,
-            offline_s=body.get("maxOfflineDuration", math.inf),
-        )
+    profile = Profile(
+        id=numbered(body, "chargingProfileId", "id"),
+        connector=connector,
+        purpose=purpose,
+        periods=tuple((period["startPeriod"], amps(period)) for period in periods),
+        start=None if relative else start,
+        level=body["stackLevel"],
+        duration_s=schedule.get("duration", math.inf),
+        valid_from=parse_time(body["validFrom"]) if "validFrom" in body else -math.inf,
+        valid_to=parse_time(body["validTo"]) if "validTo" in body else math.inf,
+        offline_s=body.get("maxOfflineDuration", math.inf),
     )
+    if "evseId" in payload and any(_clash(profile, old) for old in station.model.stack.profiles):
+        return False
+    station.model.install(profile)
     return True
 
 
@@ -102,6 +105,12 @@ def clear_profiles(station: Station, payload: Payload) -> bool:
         return all(want in (None, has) for want, has in zip(wanted, found, strict=True))
 
     return station.model.clear(matches)
+
+
+def _clash(new: Profile, old: Profile) -> bool:
+    """Where 1.6 replaces the old one, OCPP 2 refuses the new (K01.FR.06, 39, 52 and 53)."""
+    overlap = new.connector == old.connector or 0 in (new.connector, old.connector)
+    return overlap and new.id != old.id and (new.purpose, new.level) == (old.purpose, old.level)
 
 
 def _fits(station: Station, connector: int, purpose: Purpose, named: int | str | None) -> bool:

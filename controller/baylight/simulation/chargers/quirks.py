@@ -19,6 +19,7 @@ class Quirk(Enum):
     NO_STATION_MAXIMUM = "refuses a profile for the whole station"
     NO_DEFAULT_PROFILE = "refuses a TxDefaultProfile"
     NO_SESSION_PROFILE = "refuses a TxProfile"
+    NO_OFFLINE_DURATION = "refuses a profile that has a maxOfflineDuration"
     NEEDS_TRANSACTION_ID = "refuses a TxProfile that names no transaction"
     ONLY_ABSOLUTE = "answers a Relative profile with a CALLERROR"
     ONLY_RELATIVE = "answers an Absolute profile with a CALLERROR"

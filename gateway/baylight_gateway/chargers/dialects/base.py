@@ -6,7 +6,7 @@ from typing import Literal, Protocol
 
 from baylight_gateway.chargers.fields import whole
 from baylight_gateway.chargers.profile import Profile, Purpose
-from baylight_gateway.chargers.rpc import Call, Payload
+from baylight_gateway.chargers.rpc import Call, CallError, Payload
 from baylight_gateway.site.chargers import RateUnit
 
 HEARTBEAT_S = 60
@@ -43,6 +43,7 @@ class Inbound(Protocol):
 
 class Calls(Protocol):
     longest_card: int
+    has_offline_duration: bool
 
     def ask_abilities(self) -> list[Call]: ...
 
@@ -71,6 +72,11 @@ class Calls(Protocol):
 
 async def acknowledge(payload: Payload) -> Payload:
     return {}
+
+
+async def unsupported(payload: Payload) -> Payload:
+    """OCPP-J 4.3 keeps NotImplemented for an action that is not known at all."""
+    raise CallError("NotSupported", "Baylight does not use this message.")
 
 
 async def unknown_vendor(payload: Payload) -> Payload:

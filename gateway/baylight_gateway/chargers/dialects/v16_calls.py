@@ -23,6 +23,7 @@ KEYS: dict[Setting, str] = {
 
 class Calls16:
     longest_card = 20
+    has_offline_duration = False
 
     def ask_abilities(self) -> list[Call]:
         return [("GetConfiguration", {"key": list(ABILITIES)})]

@@ -8,9 +8,10 @@ from baylight_gateway.chargers.dialects.base import (
     Handler,
     acknowledge,
     unknown_vendor,
+    unsupported,
 )
 from baylight_gateway.chargers.fields import number, text, whole
-from baylight_gateway.chargers.quirks import readings, stops
+from baylight_gateway.chargers.quirks import stops
 from baylight_gateway.chargers.rpc import Payload
 from baylight_gateway.chargers.station import Station
 from baylight_gateway.chargers.stored import Closed, Session
@@ -49,6 +50,7 @@ class Inbound16:
             "DataTransfer": unknown_vendor,
             "Heartbeat": self._heartbeat,
             "MeterValues": self._meter_values,
+            "SignCertificate": unsupported,
             "StartTransaction": self._start,
             "StatusNotification": self._status,
             "StopTransaction": self._stop,
@@ -92,7 +94,7 @@ class Inbound16:
         return {"transactionId": int(session.transaction), **_verdict(session.accepted)}
 
     async def _meter_values(self, payload: Payload) -> Payload:
-        reading = readings.read(payload.get("meterValue"), self._station.charger)
+        reading = self._station.read(payload.get("meterValue"))
         connector_id = whole(payload.get("connectorId"))
         connector = self._station.connector(connector_id)
         if connector is None:
@@ -130,7 +132,7 @@ class Inbound16:
         if session is None and closed is None:
             session = stops.only_match(self._ledger.open, id_tag, stop_wh, at)
         if session is not None:
-            reading = readings.read(payload.get("transactionData"), self._station.charger)
+            reading = self._station.read(payload.get("transactionData"))
             self._ledger.meter(session, reading, at)
             self._station.end(session, at, text(payload.get("reason"), 40) or "Local", stop_wh, key)
         elif closed is None or (stop_wh or 0) > (closed.start_wh or 0) + closed.energy_wh + 1:

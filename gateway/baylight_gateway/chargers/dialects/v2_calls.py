@@ -26,6 +26,7 @@ VARIABLES: dict[Setting, tuple[str, tuple[str, ...]]] = {
 
 class Calls201:
     longest_card = 36
+    has_offline_duration = False
 
     def ask_abilities(self) -> list[Call]:
         # One at a time, since a charger may take no more than that in a message.
@@ -102,6 +103,8 @@ class Calls201:
 
 
 class Calls21(Calls201):
+    has_offline_duration = True
+
     def set_profile(self, profile: Profile) -> Call:
         action, payload = super().set_profile(profile)
         body = payload["chargingProfile"]

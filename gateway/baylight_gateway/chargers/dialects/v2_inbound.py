@@ -7,10 +7,11 @@ from baylight_gateway.chargers.dialects.base import (
     Handler,
     acknowledge,
     unknown_vendor,
+    unsupported,
 )
 from baylight_gateway.chargers.fields import number, table, tables, text, whole
 from baylight_gateway.chargers.ledger import Needs
-from baylight_gateway.chargers.quirks import readings, timestamps
+from baylight_gateway.chargers.quirks import timestamps
 from baylight_gateway.chargers.quirks.readings import Reading
 from baylight_gateway.chargers.rpc import Payload
 from baylight_gateway.chargers.station import Station
@@ -42,6 +43,19 @@ NOTICES = (
     "ReservationStatusUpdate",
     "SecurityEventNotification",
 )
+UNSUPPORTED = (
+    "BatterySwap",
+    "ClosePeriodicEventStream",
+    "Get15118EVCertificate",
+    "GetCertificateChainStatus",
+    "GetCertificateStatus",
+    "NotifySettlement",
+    "OpenPeriodicEventStream",
+    "PullDynamicScheduleUpdate",
+    "ReportDERControl",
+    "SignCertificate",
+    "VatNumberValidation",
+)
 TRANSFERS = ("AC_single_phase", "AC_two_phase", "AC_three_phase", "DC", "AC_BPT", "DC_BPT")
 MAX_PLUGS = 8
 LONGEST_STAY_S = 30 * 86400
@@ -55,7 +69,9 @@ class Inbound2:
         self._plugs: dict[int, dict[int, str]] = {}
 
     def handlers(self) -> Mapping[str, Handler]:
-        return dict.fromkeys(NOTICES, acknowledge) | {
+        return {
+            **dict.fromkeys(NOTICES, acknowledge),
+            **dict.fromkeys(UNSUPPORTED, unsupported),
             "Authorize": self._authorize,
             "BootNotification": self._boot,
             "DataTransfer": unknown_vendor,
@@ -116,7 +132,7 @@ class Inbound2:
         self._station.hear_state(evse, STATES[status], status)
 
     async def _meter_values(self, payload: Payload) -> Payload:
-        reading = readings.read(payload.get("meterValue"), self._station.charger)
+        reading = self._station.read(payload.get("meterValue"))
         evse = whole(payload.get("evseId"))
         connector = self._station.whole if evse == 0 else self._station.connector(evse)
         if connector is not None:
@@ -126,7 +142,7 @@ class Inbound2:
     async def _transaction_event(self, payload: Payload) -> Payload:
         info, id_tag = table(payload.get("transactionInfo")), _id_tag(payload)
         transaction, stamp = text(info.get("transactionId")), text(payload.get("timestamp"), 40)
-        reading = readings.read(payload.get("meterValue"), self._station.charger)
+        reading = self._station.read(payload.get("meterValue"))
         at, ended = self._station.when(stamp), payload.get("eventType") == "Ended"
         if closed := self._ledger.find_closed(transaction):
             if ended:
@@ -203,7 +219,9 @@ class Inbound2:
                 bidirectional="BPT" in text(needs.get("requestedEnergyTransfer")),
             ),
         )
-        return {"status": "Accepted"}
+        connector.car_awaits_limit = True
+        # K15.FR.05: Processing lets the car go on, and a limit can come only with its session.
+        return {"status": "Accepted" if self._station.session_at(connector) else "Processing"}
 
 
 def _id_tag(payload: Payload) -> str:

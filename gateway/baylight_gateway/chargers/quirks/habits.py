@@ -45,6 +45,8 @@ def measurand_choices(charger: Charger, reboots: int, discharges: bool) -> list[
         return [charger.quirks.measurands] if charger.quirks.measurands else []
     least = (IMPORT, "Power.Active.Import", "Current.Import")
     choices: list[tuple[str, ...]] = [least, (IMPORT, "Current.Import"), least[:2]]
+    if charger.is_dc:
+        choices = [least[:2]]
     if discharges:
         choices.insert(0, (*least, EXPORT, "Power.Active.Export", "Current.Export"))
     return choices if reboots else [(*choices[0], "SoC"), *choices]

@@ -29,13 +29,15 @@ class Reading:
     power_kw: float | None = None
     current_a: tuple[float, float, float] | None = None
     soc_percent: float | None = None
+    is_average: bool = False
+    """Clock-aligned power and current are means over their interval (AlignedDataInterval)."""
 
 
-def read(meter_values: Any, charger: Charger) -> Reading:
+def read(meter_values: Any, charger: Charger, kw_per_amp: float) -> Reading:
     live: dict[str, ByPhase] = {}
     begin: dict[str, ByPhase] = {}
     ranks: dict[tuple[bool, str, str], tuple[bool, str, bool]] = {}
-    newest = ""
+    newest, clock_aligned = "", set[bool]()
     for entry in tables(meter_values):
         stamp = text(entry.get("timestamp"), 40)
         for sample in tables(entry.get("sampledValue")):
@@ -44,6 +46,8 @@ def read(meter_values: Any, charger: Charger) -> Reading:
             value = _in_base_unit(sample)
             if measurand not in _USED or value is None or location == "Upstream":
                 continue
+            if measurand.startswith(("Power", "Current")):
+                clock_aligned.add(context == "Sample.Clock")
             # Some tag current and power L1-N, as if they were voltages.
             phase = text(sample.get("phase"))[:2]
             # Growatt repeats its opening reading after the live one, so position says nothing.
@@ -59,6 +63,9 @@ def read(meter_values: Any, charger: Charger) -> Reading:
         return None if total is None else total * charger.quirks.energy_scale
 
     power_w = _total(_net(live, "Power.Active"))
+    by_phase_a = _net(live, "Current")
+    if charger.is_dc:  # Its current is the battery's, so only its power tells of the wiring.
+        by_phase_a = {} if power_w is None else dict.fromkeys(LINES, power_w / 1000 / kw_per_amp)
     soc = (live.get("SoC") or begin.get("SoC") or {}).get("")
     return Reading(
         stamp=newest,
@@ -67,8 +74,9 @@ def read(meter_values: Any, charger: Charger) -> Reading:
         begin_import_wh=energy_wh(begin, IMPORT),
         begin_export_wh=energy_wh(begin, EXPORT),
         power_kw=None if power_w is None else power_w / 1000,
-        current_a=_currents(_net(live, "Current"), charger, power_w is not None),
+        current_a=_currents(by_phase_a, charger, power_w is not None),
         soc_percent=soc if soc is not None and 0 <= soc <= 100 else None,
+        is_average=clock_aligned == {True},
     )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from baylight_gateway.chargers.profile import Purpose
 from baylight_gateway.site.chargers import Charger, ProfileKind, RateUnit
@@ -18,11 +18,15 @@ class Style:
     unit: RateUnit
     whole_station: bool = False
     """Sent to connector 0."""
+    offline_duration: bool = True
+    """With 2.1's maxOfflineDuration, which a charger need not support."""
 
 
 def default_styles(charger: Charger, units: Sequence[RateUnit]) -> list[Style]:
     """For the safe default. `units` are those that the charger says it takes, if it says."""
-    units = [charger.quirks.rate_unit] if charger.quirks.rate_unit else units or ["A", "W"]
+    # A DC charger's amps are at the battery's voltage, and say nothing of what the wiring carries.
+    only: RateUnit | None = "W" if charger.is_dc else charger.quirks.rate_unit
+    units = [only] if only else units or ["A", "W"]
     styles = [
         Style("TxDefaultProfile", kind, unit, whole_station)
         for whole_station in (False, True)
@@ -35,12 +39,14 @@ def default_styles(charger: Charger, units: Sequence[RateUnit]) -> list[Style]:
     return styles
 
 
-def limit_styles(charger: Charger, default: Style) -> list[Style]:
+def limit_styles(charger: Charger, default: Style, has_offline_duration: bool) -> list[Style]:
     """For a session's limit, on a charger that took its safe default in the given style."""
     if default.purpose == "ChargePointMaxProfile":
         return [default]  # It would cap any other profile.
     kinds = sorted(_kinds(charger), key=lambda kind: kind != default.kind)
     styles = [Style("TxProfile", kind, default.unit) for kind in kinds]
+    if has_offline_duration:
+        styles += [replace(style, offline_duration=False) for style in styles]
     # A Relative default would start its lease anew for every car.
     if default.kind == "Absolute" and (len(charger.spaces) == 1 or not default.whole_station):
         styles.append(default)

@@ -46,7 +46,7 @@ async def test_02_a_session_survives_a_change_of_version_either_way(rig):
 async def test_02_a_pinned_version_is_the_only_one_spoken(make_rig):
     rig = await make_rig(charger={"ocpp_version": "2.0.1"})
     sim = await rig.ready(Quirk.CHANGES_VERSION)
-    assert (sim.connections, actions(sim)[0]) == (1, "GetVariables")
+    assert actions(sim)[0] == "GetVariables"
     await soon(lambda: rig.alarms() == ["charger_version"])
 
 

@@ -118,7 +118,7 @@ async def test_16_a_current_on_n_says_nothing_of_three_phases(rig):
     ],
 )
 def test_15_a_sample_is_converted_or_left_out(sample, import_wh):
-    reading = readings.read([{"sampledValue": [sample]}], Charger(id="CP1", spaces=["A01"]))
+    reading = readings.read([{"sampledValue": [sample]}], Charger(id="CP1", spaces=["A01"]), 1)
     assert reading.import_wh == import_wh
 
 

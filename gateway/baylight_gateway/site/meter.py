@@ -54,4 +54,6 @@ class Meter(Section):
     def _has_one_address(self) -> Self:
         if (self.host is None) == (self.device is None):
             raise ValueError("give either a host, for Modbus TCP, or a device, for Modbus RTU")
+        if self.device is not None and self.unit == 0:
+            raise ValueError("unit 0 is Modbus RTU's broadcast, which no meter answers")
         return self

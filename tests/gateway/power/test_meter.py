@@ -3,9 +3,13 @@
 import asyncio
 import contextlib
 import math
+import os
+import pty
 
 import pytest
 from pydantic import ValidationError
+from pymodbus.framer import FramerRTU
+from pymodbus.pdu import DecodePDU
 
 from baylight_gateway.clock import SystemClock
 from baylight_gateway.power.alarms import power_alarms
@@ -64,6 +68,37 @@ async def test_a_sunspec_meter_is_found_among_other_models(model, body, base):
 async def test_a_meter_is_read_over_a_serial_line():
     async with rtu_meter(sunspec(203, SCALED)) as device:
         assert (await first_result(device=device)).power_kw == pytest.approx(5.75)
+
+
+async def test_on_a_serial_line_each_request_follows_a_silence():
+    loop, line, device, gaps_s, answered_at = asyncio.get_running_loop(), *pty.openpty(), [], []
+
+    def answer():
+        gaps_s.extend(loop.time() - at for at in answered_at[-1:])
+        os.read(line, 8)
+        answered_at.append(loop.time())
+        os.write(line, FramerRTU(DecodePDU(False)).encode(bytes([3, 2, 0, 100]), 1, 0))
+
+    loop.add_reader(line, answer)
+    registers = {"power_w": [{"address": at, "type": "int16"} for at in (0, 10, 20)]}
+    meter = {"device": os.ttyname(device), "baud": 1200, "max_a": None, "registers": registers}
+    try:
+        assert (await first_result(**meter)).power_kw == 0.3
+    finally:
+        loop.remove_reader(line)
+        os.close(line)
+        os.close(device)
+    assert min(gaps_s[:2]) >= 3.5 * 11 / 1200
+
+
+async def test_a_busy_meter_is_not_taken_for_one_without_sunspec():
+    async def serve(reader, writer):
+        writer.write((await reader.read(12))[:4] + bytes([0, 3, 1, 0x83, 0x06]))
+        await reader.read()
+        writer.close()
+
+    async with await asyncio.start_server(serve, "127.0.0.1", port := free_port()):
+        assert "busy" in await first_result(port=port)
 
 
 async def test_a_reversed_meter_shows_import_as_negative():
@@ -127,6 +162,11 @@ async def test_a_map_of_input_registers_with_gaps_between_them():
             {"max_a": None, "registers": {"power_w": [{"address": 9}]}},
             "refuses holding registers 9 to 10",
         ),
+        (
+            {9: [0x8000]},
+            {"max_a": None, "registers": {"power_w": [{"address": 9, "type": "int16"}]}},
+            "a power of nan W",
+        ),
     ],
 )
 async def test_what_cannot_be_believed_is_no_reading(blocks, meter, trouble):
@@ -178,6 +218,7 @@ async def test_it_stops_whenever_it_is_told_to():
         ({"registers": {"power_w": [{"address": 0}]}}, "should list 3 registers"),
         ({"registers": {"power_w": [{"address": 0}] * 2}}, "the total, or each of the 3"),
         ({"device": "/dev/ttyUSB0", "host": "127.0.0.1"}, "either a host"),
+        ({"device": "/dev/ttyUSB0", "unit": 0}, "broadcast"),
     ],
 )
 def test_a_meter_that_cannot_guard_the_supply_is_refused(meter, complaint):

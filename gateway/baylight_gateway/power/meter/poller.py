@@ -20,6 +20,7 @@ logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
 
 UNREACHED_CODES = (0x0A, 0x0B)
 """What a TCP bridge answers when the device behind it does not."""
+BUSY_CODES = (0x05, 0x06)
 
 
 class Poller:
@@ -55,12 +56,17 @@ class Poller:
         registers, unit = self._meter.registers, self._meter.unit
         table = "holding" if registers is None else registers.table
         ask = client.read_holding_registers if table == "holding" else client.read_input_registers
+        if self._meter.device is not None:
+            # Modbus over serial line, 2.5.1.1: 3.5 characters of silence. pymodbus leaves none.
+            await _pause(max(3.5 * 11 / self._meter.baud, 0.00175))
         try:
             answer = await ask(address, count=count, device_id=unit)
         except (ModbusException, OSError):
             answer = None
         if answer is None or answer.exception_code in UNREACHED_CODES:
             raise MeterError(f"does not answer as unit {unit}")
+        if answer.exception_code in BUSY_CODES:
+            raise MeterError("says that it is busy. Another program may be reading it")
         if answer.isError() or len(answer.registers) != count:
             raise NoSuchRegisters(
                 f"refuses {table} registers {address} to {address + count - 1} of unit {unit}"

@@ -16,7 +16,6 @@ MARKER = [0x5375, 0x6E53]  # "SunS"
 END = 0xFFFF
 MOST_MODELS = 100
 SCALED_MODELS, FLOAT_MODELS = range(201, 205), range(211, 215)
-NOT_IMPLEMENTED = 0x8000
 
 
 class SunSpec:
@@ -68,6 +67,4 @@ class SunSpec:
 def _scaled(words: Sequence[int], factor: int) -> list[float]:
     exponent = decode([factor], "int16")
     scale = 10**exponent if abs(exponent) <= 10 else math.nan
-    return [
-        math.nan if word == NOT_IMPLEMENTED else decode([word], "int16") * scale for word in words
-    ]
+    return [decode([word], "int16") * scale for word in words]

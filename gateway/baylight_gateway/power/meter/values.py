@@ -23,6 +23,14 @@ _FORMATS: dict[Encoding, struct.Struct] = {
     "float32": struct.Struct(">f"),
     "float64": struct.Struct(">d"),
 }
+_NO_VALUE: dict[Encoding, int] = {
+    "int16": -(2**15),
+    "uint16": 2**16 - 1,
+    "int32": -(2**31),
+    "uint32": 2**32 - 1,
+    "int64": -(2**63),
+}
+"""SunSpec's marks for a value that the meter lacks. As watts, the first would pass for solar."""
 
 
 class MeterError(Exception):
@@ -39,7 +47,8 @@ def width(encoding: Encoding) -> int:
 
 def decode(words: Sequence[int], encoding: Encoding) -> float:
     """From the most significant word."""
-    return float(_FORMATS[encoding].unpack(struct.pack(f">{len(words)}H", *words))[0])
+    (value,) = _FORMATS[encoding].unpack(struct.pack(f">{len(words)}H", *words))
+    return math.nan if value == _NO_VALUE.get(encoding) else float(value)
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,7 +36,7 @@ def most_together_kwh(network: Network, alone_kwh: Sequence[float]) -> float:
     for index in sorted(range(len(vehicles)), key=lambda index: -vehicles[index].efficiency):
         vehicle = vehicles[index]
         streets, start = network.streets(vehicle), network.numbers[vehicle.start]
-        there = vehicle.start_min + streets.minutes_from(start)[generators]
+        there = vehicle.start_min + streets.tree(start, outward=True).minutes[generators]
         away = (
             vehicle.deadline_min
             - streets.least("minutes", network.numbers[vehicle.end])[generators]

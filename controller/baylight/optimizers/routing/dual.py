@@ -15,7 +15,7 @@ from baylight.optimizers.routing.gathering import Breadth, gather, priced
 from baylight.optimizers.routing.network import Network
 from baylight.optimizers.routing.opening import Effort, Unplanned, open_plan, share_out
 from baylight.optimizers.routing.plan import Found, Iteration, Route
-from baylight.optimizers.routing.power import draw, fleet_cost
+from baylight.optimizers.routing.power import fleet_cost, left_free
 from baylight.optimizers.routing.problem import Vehicle
 from baylight.optimizers.routing.sharing import share
 
@@ -40,9 +40,7 @@ def solve_dual(
     jobs = list(zip(vehicles, opening.routes, strict=True))
     while len(iterations) < most_iterations and not watch.expired:
         routes = each(network, executor, partial(_subproblem, prices=prices), jobs)
-        free_kw = network.surplus_kw.copy()
-        for route in routes:
-            draw(network, route, free_kw)
+        free_kw = left_free(network, routes)
         costs = (priced(network, v, r, prices) for v, r in zip(vehicles, routes, strict=True))
         dual = sum(costs) - float((prices * network.surplus_kw).sum())  # (20)
         best = min(best, _recover(network, routes, watch) or best, key=partial(fleet_cost, network))

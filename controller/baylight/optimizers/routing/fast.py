@@ -11,10 +11,10 @@ from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.routing.alone import each
 from baylight.optimizers.routing.bounds import most_alone_kwh, most_together_kwh
 from baylight.optimizers.routing.gathering import Breadth, gather
-from baylight.optimizers.routing.network import Network
+from baylight.optimizers.routing.network import SLACK, Network
 from baylight.optimizers.routing.opening import Effort, Opening, open_plan
 from baylight.optimizers.routing.plan import Found, Route
-from baylight.optimizers.routing.power import draw, fleet_cost
+from baylight.optimizers.routing.power import draw, fleet_cost, left_free
 from baylight.optimizers.routing.sharing import distinct, share
 
 _MOST_SHARED = 600
@@ -52,9 +52,11 @@ def breadth_for(network: Network) -> Breadth:
     slots = count * network.surplus_kw.shape[1]
     if slots * len(network.names) <= 5_000:
         return Breadth(
-            generators=10, ticks=240, reordered=4, steps=2000, room_worths=(0.01, 0.3, 0.6)
+            generators=10, ticks=240, reordered=4, steps=2000, foresights=(1.0, 0.5, 0.0)
         )
-    return Breadth(generators=8, ticks=240, reordered=3) if count <= 30 else Breadth()
+    if count <= 60:
+        return Breadth(generators=16, ticks=240, reordered=3 if count <= 30 else 0, rounds=2)
+    return Breadth(generators=10, ticks=120) if count <= 150 else Breadth()
 
 
 def take_turns(
@@ -65,9 +67,7 @@ def take_turns(
     watch: Stopwatch,
 ) -> list[Route]:
     """Each vehicle in turn hands back its power and makes the most of all that is then free."""
-    routes, free_kw = list(routes), network.surplus_kw.copy()
-    for route in routes:
-        draw(network, route, free_kw)
+    routes, free_kw = list(routes), left_free(network, routes)
     for index in order:
         if watch.expired:
             break
@@ -83,15 +83,19 @@ def _gather_all(
 ) -> Found:
     vehicles, breadth = network.problem.vehicles, breadth_for(network)
     alone_kwh = each(network, executor, most_alone_kwh, vehicles)
-    order = sorted(range(len(vehicles)), key=lambda index: -vehicles[index].efficiency)
-    routes = take_turns(network, opening.routes, order, replace(breadth, steps=0), watch)
+    order = _order(network, alone_kwh)
     tried: list[list[Route]] = [[] for _ in vehicles]
     if breadth.steps and not watch.expired:
         work = partial(gather, breadth=breadth, free_kw=network.surplus_kw)
-        found = each(network, executor, work, list(zip(vehicles, routes, strict=True)))
+        found = each(network, executor, work, list(zip(vehicles, opening.routes, strict=True)))
         alone_kwh = [min(kwh, own.most_kwh) for kwh, own in zip(alone_kwh, found, strict=True)]
-        tried = [[own.route] if own.route else [] for own in found]
+        routes = [own.route or base for own, base in zip(found, opening.routes, strict=True)]
+        if left_free(network, routes).min(initial=0) >= -SLACK:
+            return Found(routes, most_together_kwh(network, alone_kwh))
+        tried = [[route] for route in routes]
     bound = most_together_kwh(network, alone_kwh)
+    turns = order * breadth.rounds
+    routes = take_turns(network, opening.routes, turns, replace(breadth, steps=0), watch)
 
     def may_improve() -> bool:
         return -fleet_cost(network, routes) < bound * (1 - 1e-6) and not watch.expired
@@ -106,6 +110,17 @@ def _gather_all(
         routes = take_turns(network, routes, order, breadth, watch)
         routes = best_of(network, routes, [[] for _ in routes], watch)
     return Found(routes, bound)
+
+
+def _order(network: Network, alone_kwh: list[float]) -> list[int]:
+    """A scarce surplus goes to the most efficient. An ample one has good generators and poor, and
+    the good go to those that can store most.
+    """
+    vehicles = network.problem.vehicles
+    wanted_kwh = sum(kwh / v.efficiency for kwh, v in zip(alone_kwh, vehicles, strict=True))
+    scarce = wanted_kwh > network.surplus_kw.sum() * network.slot_minutes / 60
+    merits = [vehicle.efficiency for vehicle in vehicles] if scarce else alone_kwh
+    return sorted(range(len(vehicles)), key=lambda index: -merits[index])
 
 
 def _other_orders(order: list[int]) -> list[Sequence[int]]:

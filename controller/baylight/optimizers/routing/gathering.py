@@ -16,8 +16,6 @@ from baylight.optimizers.routing.problem import Vehicle
 from baylight.optimizers.routing.search import Search
 from baylight.optimizers.routing.tails import Tails
 
-# A slight dislike of driving, which settles ties.
-_THRIFT = -1e-4
 _WORTH_A_TRIP_KWH = 0.01
 
 
@@ -30,10 +28,12 @@ class Breadth:
     """About how many times in its day it may leave a charger."""
     reordered: int = 0
     """Up to this many deliveries are tried in every order."""
+    rounds: int = 1
+    """The turns that it gets."""
     steps: int = 0
     """For the search along the roads, which follows."""
-    room_worths: tuple[float, ...] = (0.3,)
-    """Tried if the battery fills."""
+    foresights: tuple[float, ...] = (1.0,)
+    """Weights on the room in a battery that may fill. Each gives a tour."""
 
 
 @dataclass(frozen=True)
@@ -115,10 +115,8 @@ def _tours(
     orders = list(permutations(order)) if len(order) <= breadth.reordered else [order]
     stride = math.ceil((slots - network.first_slot(vehicle.start_min)) / breadth.ticks)
     harvest = Harvest(network, vehicle, orders, chargers, kwh, gains, max(1, stride))
-    found = [harvest.run(_THRIFT)]
-    if found[0] and found[0][1] >= vehicle.full_kwh - 1e-6:
-        found += [harvest.run(room_worth) for room_worth in breadth.room_worths]
-    routes = (_drive(network, vehicle, stops) for stops, _ in filter(None, found))
+    found = map(harvest.run, breadth.foresights if harvest.may_fill else (0.0,))
+    routes = (_drive(network, vehicle, stops) for stops in found if stops)
     return [route for route in routes if route]
 
 
@@ -143,16 +141,18 @@ def _drive(network: Network, vehicle: Vehicle, stops: Sequence[Stop]) -> Route |
     streets, hours = network.streets(vehicle), network.hours(vehicle)
     route = [Visit(vehicle.start, vehicle.start_min, vehicle.start_min)]
 
-    def go_to(target: int, not_before: float = 0.0) -> None:
-        node, first_road = network.numbers[route[-1].node], streets.tree(target).road
-        while node != target:
-            road = int(first_road[node])
-            node = int(network.heads[road])
-            minute = route[-1].leave_min + float(network.minutes[road])
-            minute = first_open(hours, node, max(minute, not_before) if node == target else minute)
+    def follow(roads: Sequence[int], not_before: float = 0.0) -> None:
+        minute = route[-1].leave_min
+        for count, road in enumerate(roads, 1):
+            node, minute = network.heads.item(road), minute + network.minutes.item(road)
+            minute = first_open(hours, node, max(minute, not_before * (count == len(roads))))
             route.append(Visit(network.names[node], minute, minute, {}, road))
 
-    for piece, charger, until_slot in stops:
+    def go_to(target: int, not_before: float = 0.0) -> None:
+        follow(streets.tree(target).roads(network.numbers[route[-1].node]), not_before)
+
+    for piece, lap, charger, until_slot in stops:
+        follow(lap)
         for index in piece:
             delivery = vehicle.deliveries[index]
             go_to(network.numbers[delivery.node], delivery.earliest_min)

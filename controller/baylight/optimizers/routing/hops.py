@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from baylight.arrays import Floats
+from baylight.optimizers.routing.laps import Lap
 from baylight.optimizers.routing.network import SLACK, Network, kwh_per_wear
 from baylight.optimizers.routing.problem import Vehicle
 
@@ -69,6 +70,13 @@ class Hops:
             self._kwh[:count, first, None] + kwh + self._kwh[last, :count],
             zeros + there * service,
         )
+
+    def around(self, laps: Sequence[Lap]) -> Hop:
+        """Each charger's lap, which leads back to it and nowhere else."""
+        minutes = np.diag([*(lap.minutes for lap in laps), 0.0])
+        kwh = np.diag([*(lap.wear for lap in laps), 0.0]) * kwh_per_wear(self._vehicle)
+        zeros = np.zeros_like(kwh)
+        return Hop(minutes, zeros, np.where(kwh > 0, 1e9, -1e9), kwh, zeros)
 
 
 def pieces(orders: Sequence[Piece]) -> Iterator[tuple[int, Piece, int]]:

@@ -9,22 +9,37 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from baylight.arrays import Floats, Indices
+from baylight.optimizers.routing.laps import Laps
+from baylight.optimizers.routing.pace import Pace, find_pace
 from baylight.optimizers.routing.problem import Consumption, Link, Problem, Vehicle, Window
 
-Measure = Literal["km", "minutes", "wear"]
+Measure = Literal["km", "minutes", "wear", "waste"]
 Hours = dict[int, list[tuple[float, float]]]
 
 SLACK = 1e-9
 _CACHED_CELLS = 4_000_000
+# Up to this many nodes, the ways to all of them cost little more than the call for one.
+_FEW_NODES = 30
 
 
 @dataclass(frozen=True)
 class Tree:
-    """The quickest way from every node to one: its minutes, its wear and its first road."""
+    """The quickest way between every node and a root: its minutes, its wear, and the road and the
+    node that come next toward the root. At the root, and where there is no way, the road is -1.
+    """
 
     minutes: Floats
     wear: Floats
     road: Indices
+    nearer: Indices
+
+    def roads(self, node: int) -> list[int]:
+        """Those between the node and the root, the root's last."""
+        found = []
+        while (road := self.road.item(node)) >= 0:
+            found.append(road)
+            node = self.nearer.item(node)
+        return found
 
 
 class Network:
@@ -107,12 +122,13 @@ class Streets:
 
     def __init__(self, network: Network, roads: Indices, wear: Floats) -> None:
         self.network, self.roads, self.wear = network, roads, wear
-        self._costs = {"km": network.km, "minutes": network.minutes, "wear": wear}
         self._wear_is_km = np.array_equal(wear, network.km)
-        self._backwards = lru_cache(maxsize=None)(self._make_backwards)
+        self._graph = lru_cache(maxsize=None)(self._make_graph)
+        self._all_least = lru_cache(maxsize=None)(self._find_all_least)
         kept = max(64, _CACHED_CELLS // max(1, len(network.names)))
         self.tree = lru_cache(maxsize=kept)(self._make_tree)
         self._least = lru_cache(maxsize=kept)(self._find_least)
+        self.laps = Laps(self)
 
     @cached_property
     def exits(self) -> list[list[tuple[int, float, float, float, int]]]:
@@ -130,43 +146,60 @@ class Streets:
         chargers = sorted(self.network.chargers)
         if not chargers:
             return [math.inf] * len(self.network.names)
-        return list(
-            csgraph.dijkstra(self._backwards("wear")[0], indices=chargers, min_only=True).tolist()
-        )
+        graph = self._graph(self._same_as("wear"), False)[0]
+        return list(csgraph.dijkstra(graph, indices=chargers, min_only=True).tolist())
 
     @cached_property
     def most_wear_per_minute(self) -> float:
         wear, minutes = self.wear[self.roads], self.network.minutes[self.roads]
         return float((wear / np.maximum(minutes, SLACK)).max(initial=0))
 
+    @cached_property
+    def pace(self) -> Pace:
+        """Its `waste` is for the open roads only."""
+        network, roads = self.network, self.roads
+        ends = network.tails[roads], network.heads[roads]
+        return find_pace(len(network.names), *ends, network.minutes[roads], self.wear[roads])
+
     def least(self, measure: Measure, target: int) -> Floats:
         """From every node to the target, by the way that is best in this measure."""
-        return self._least("km" if measure == "wear" and self._wear_is_km else measure, target)
+        return self._least(self._same_as(measure), target)
 
-    def minutes_from(self, origin: int) -> Floats:
-        return np.asarray(csgraph.dijkstra(self._backwards("minutes")[0].T, indices=origin))
+    def _same_as(self, measure: Measure) -> Measure:
+        return "km" if measure == "wear" and self._wear_is_km else measure
 
     def _find_least(self, measure: Measure, target: int) -> Floats:
-        return np.asarray(csgraph.dijkstra(self._backwards(measure)[0], indices=target))
+        if len(self.network.names) <= _FEW_NODES:
+            return np.asarray(self._all_least(measure)[target])
+        return np.asarray(csgraph.dijkstra(self._graph(measure, False)[0], indices=target))
 
-    def _make_tree(self, target: int) -> Tree:
-        graph, keys, kept = self._backwards("minutes")
-        minutes, after = csgraph.dijkstra(graph, indices=target, return_predecessors=True)
+    def _find_all_least(self, measure: Measure) -> Floats:
+        return np.asarray(csgraph.dijkstra(self._graph(measure, False)[0]))
+
+    def _make_tree(self, root: int, outward: bool = False) -> Tree:
+        """The ways to the root or, if `outward`, from it."""
+        graph, keys, kept = self._graph("minutes", outward)
+        minutes, after = csgraph.dijkstra(graph, indices=root, return_predecessors=True)
         nodes, size = np.flatnonzero(after >= 0), len(after)
-        road, wear, ahead = np.full(size, -1), np.zeros(size), np.arange(size)
-        ahead[nodes] = after[nodes]
-        road[nodes] = kept[np.searchsorted(keys, ahead[nodes] * size + nodes)]
+        road, wear, nearer = np.full(size, -1), np.zeros(size), np.arange(size)
+        nearer[nodes] = after[nodes]
+        road[nodes] = kept[np.searchsorted(keys, nearer[nodes] * size + nodes)]
         wear[nodes] = self.wear[road[nodes]]
         # Each pass doubles the stretch of the way that is summed.
-        while not np.array_equal(further := ahead[ahead], ahead):
+        ahead = nearer
+        while ((further := ahead[ahead]) != ahead).any():
             wear, ahead = wear + wear[ahead], further
-        return Tree(minutes, wear, road)
+        return Tree(minutes, wear, road, nearer)
 
-    def _make_backwards(self, measure: Measure) -> tuple[Any, Indices, Indices]:
-        """Only the best of parallel roads, which a sparse matrix would add up."""
-        network, cost, size = self.network, self._costs[measure], len(self.network.names)
-        order = self.roads[np.argsort(cost[self.roads], kind="stable")]
-        keys, first = np.unique((network.heads * size + network.tails)[order], return_index=True)
-        kept = order[first]
-        places = network.heads[kept].astype(np.int32), network.tails[kept].astype(np.int32)
-        return csr_array((cost[kept], places), shape=(size, size)), keys, kept
+    def _make_graph(self, measure: Measure, outward: bool) -> tuple[Any, Indices, Indices]:
+        """Backwards unless `outward`. Only the best of parallel roads: a matrix holds one."""
+        network, roads, size = self.network, self.roads, len(self.network.names)
+        costs = {"km": network.km, "minutes": network.minutes, "wear": self.wear}
+        cost = self.pace.waste if measure == "waste" else costs[measure][roads]
+        near, far = (network.tails, network.heads) if outward else (network.heads, network.tails)
+        order = np.argsort(cost, kind="stable")
+        keys, first = np.unique((near * size + far)[roads[order]], return_index=True)
+        kept = roads[order[first]]
+        starts = np.searchsorted(near[kept], np.arange(size + 1))
+        entries = cost[order[first]], far[kept].astype(np.int32), starts.astype(np.int32)
+        return csr_array(entries, shape=(size, size)), keys, kept

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from baylight.optimizers.routing.headroom import Headroom
 from baylight.optimizers.routing.network import SLACK, Network, kwh_per_wear
 from baylight.optimizers.routing.problem import Objective, Vehicle
 from baylight.optimizers.routing.tails import Tails
@@ -75,7 +76,7 @@ class Outlook:
         gains = best_kw[: network.slots_by(vehicle.deadline_min)] * vehicle.efficiency / 60
         from_slot = [*(np.cumsum(gains[::-1])[::-1] * network.slot_minutes).tolist(), 0.0]
         peaks = [*np.maximum.accumulate(gains[::-1])[::-1].tolist(), 0.0]
-        last, burn, full_kwh = len(gains), self.burn_per_min, vehicle.full_kwh
+        last, headroom = len(gains), Headroom(network, vehicle)
 
         def estimate(pending: int, node: int, minute: float, kwh: float) -> tuple[float, float]:
             end, left = self._time(pending, node, minute, math.inf)
@@ -87,9 +88,8 @@ class Outlook:
             gain = peaks[slot]
             free = network.slots_by(span - max(0.0, busy - self._overlap(pending)))
             most = min(from_slot[slot], gain * free * network.slot_minutes)
-            if most > full_kwh - kwh:
-                # Only driving makes more room, and takes time from charging.
-                most = min(most, (full_kwh - kwh + burn * span) * gain / (gain + burn))
+            if most > vehicle.full_kwh - kwh:
+                most = min(most, headroom.most_kwh(pending, node, minute, kwh))
             return -most, left
 
         return estimate

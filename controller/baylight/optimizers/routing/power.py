@@ -39,6 +39,14 @@ def draw(network: Network, route: Route, free_kw: Floats, sign: float = 1.0) -> 
                 free_kw[row, list(visit.charge_kw)] -= sign * np.array([*visit.charge_kw.values()])
 
 
+def left_free(network: Network, routes: Sequence[Route]) -> Floats:
+    """The surplus less what the routes draw, which is negative where they clash."""
+    free_kw = network.surplus_kw.copy()
+    for route in routes:
+        draw(network, route, free_kw)
+    return free_kw
+
+
 def worth(network: Network, vehicle: Vehicle, route: Route, objective: Objective) -> float:
     """The route's part of the objective, as a cost."""
     if objective == "time":

@@ -1,103 +1,143 @@
-"""The allocation optimizer at size, against its own proofs, and against the paper's model in HiGHS.
-
-Seconds run from loaded problem to checked plan. Time limits go by the clock, so on a busy machine
-CPU time falls below the clock's, and gaps widen.
+"""[The allocation optimizer](allocation.md), from loaded problem to checked plan. `exact` proves
+the optimum, and `paper` is the paper's model in HiGHS, stopped by the clock. `fast` stops at a gap
+of 1 % or after 2.5 s by the clock, so its gaps widen on a busy machine. Drawn problems lie in a
+2 km square, with 1 or 2 spaces a resource unless stated.
 """
 
 import argparse
-import json
-import resource
 import statistics
-import sys
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
-from pathlib import Path
+from typing import NamedTuple
 
-from baylight.cli.tables import print_table
 from baylight.optimizers.allocation import Plan, Problem, solve
 from baylight.simulation.experiments.allocation.problems import random_problem
-
-Row = tuple[str, ...]
+from harness import (
+    Figure,
+    Table,
+    Target,
+    add_case_options,
+    alone,
+    chosen_cases,
+    cpu_timed,
+    peak_mb,
+    report,
+    times,
+)
 
 SEEDS = 10
 SEEDED_SIZES = (60, 30), (120, 50), (300, 100), (300, 400)
+CONTESTED = "allocation-300x100"
 
-SIZES: dict[str, Callable[[], Problem]] = {
-    "300 on 100 resources": partial(random_problem, 300, 100),
-    "1,000 on 400 resources": partial(random_problem, 1000, 400),
-    "5,000 on 10,000 spaces": partial(random_problem, 5000, 10_000, spaces=(1, 1)),
-    "1,000 on 400, all in 600 m": partial(random_problem, 1000, 400, side_m=600),
+# Each is drawn at a tenth of its size too, in a square with a tenth of the area.
+LARGE = {
+    "1,000 drivers on 400 resources": (1000, 400, (1, 2)),
+    "5,000 drivers on 10,000 single spaces": (5000, 10_000, (1, 1)),
+}
+DENSE = {
+    "1,000 on 400 resources in a 600 m square": partial(random_problem, 1000, 400, side_m=600),
     "5,000 on 2,000 resources": partial(random_problem, 5000, 2000),
-    "3,000 on 20 groups of 100": partial(random_problem, 3000, 20, spaces=(50, 150)),
+    "3,000 on 20 groups of about 100": partial(random_problem, 3000, 20, spaces=(50, 150)),
 }
 
 
-def timed(problem: Problem, method: str, limit_s: float | None) -> tuple[Plan, float]:
-    started = time.process_time()
-    return solve(problem, method, limit_s), time.process_time() - started
+class Run(NamedTuple):
+    plan: Plan
+    cpu_s: float
+    mb: float
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        seconds = f"{self.plan.seconds:.2f}", f"{self.cpu_s:.2f}"
+        return f"{100 * self.plan.gap:.2f}", *seconds, f"{self.mb:.0f}"
 
 
-def at_size(name: str, limit_s: float | None) -> Row:
-    """Run in a process of its own, so that the peak memory is this problem's."""
-    plan, cpu_s = timed(SIZES[name](), "fast", limit_s)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak_mb = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    return name, *figures(plan, cpu_s), f"{peak_mb:.0f}"
+def fast(draw: Callable[[], Problem], limit_s: float | None) -> Run:
+    return Run(*cpu_timed(partial(solve, draw(), "fast", limit_s)), peak_mb())
 
 
-def figures(plan: Plan, cpu_s: float) -> Row:
-    seconds = f"{plan.seconds:.2f}", f"{cpu_s:.3f}"
-    return f"{plan.objective:.4f}", f"{plan.bound:.4f}", f"{100 * plan.gap:.2f}", *seconds
-
-
-def over_seeds(users: int, resources: int, limit_s: float | None) -> Row:
-    problems = (random_problem(users, resources, seed) for seed in range(SEEDS))
-    runs = [timed(problem, "fast", limit_s) for problem in problems]
-    gaps = [100 * plan.gap for plan, _ in runs]
-    worst = statistics.fmean(gaps), max(gaps), max(cpu_s for _, cpu_s in runs)
-    return f"{users} on {resources}", *(f"{value:.2f}" for value in worst)
-
-
-def by_method(name: str, problem: Problem, options: argparse.Namespace) -> Iterator[Row]:
-    limits_s = {"fast": options.limit_s, "exact": None}
-    if options.highs_s:
-        limits_s["paper"] = options.highs_s
-    runs = {method: timed(problem, method, limit_s) for method, limit_s in limits_s.items()}
-    for method, (plan, cpu_s) in runs.items():
-        stopped = ">" * (method == "paper" and plan.seconds >= options.highs_s)
-        yield name, method, *figures(plan, cpu_s), f"{stopped}{cpu_s / runs['fast'][1]:.0f}"
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="problems, in place of random ones")
-    parser.add_argument("--limit-s", type=float, help="the time limit of the method fast")
-    parser.add_argument("--highs-s", type=float, default=0, help="run the paper's model this long")
-    options = parser.parse_args()
-    columns = "objective", "bound", "gap %", "clock s", "CPU s"
-
-    problems = {
-        path.stem: Problem.from_json(json.loads(path.read_bytes())) for path in options.files
-    }
-    if not problems:
-        with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-            rows = list(pool.map(partial(at_size, limit_s=options.limit_s), SIZES))
-        print_table(("drivers", *columns, "peak MB"), rows)
-        print(f"\nOver {SEEDS} problems of each size")
-        print_table(
-            ("drivers", "mean gap %", "worst gap %", "worst CPU s"),
-            [over_seeds(*size, options.limit_s) for size in SEEDED_SIZES],
+def at_size(limit_s: float | None) -> Iterator[Figure]:
+    rows = []
+    for name, (users, resources, spaces) in LARGE.items():
+        draw = partial(random_problem, spaces=spaces)
+        tenth = partial(draw, users // 10, resources // 10, side_m=2000 / 10**0.5)
+        small, large = (
+            alone(fast, each, limit_s) for each in (tenth, partial(draw, users, resources))
         )
-        print(flush=True)
-        problems = {"300 on 100": random_problem(300, 100)}
-    print_table(
-        ("problem", "method", *columns, "times fast's CPU"),
-        [row for item in problems.items() for row in by_method(*item, options)],
+        rows.append((name, *large.cells, times(large.cpu_s / small.cpu_s), f"{small.mb:.0f}"))
+        yield Target(f"{name}: time", large.plan.seconds, "s", at_most=3)
+        yield Target(f"{name}: memory", large.mb, "MB", at_most=1000)
+    dense = {name: alone(fast, draw, limit_s) for name, draw in DENSE.items()}
+    rows += [(name, *run.cells, "", "") for name, run in dense.items()]
+    yield Table(
+        "`fast` on large problems. A tenth has a tenth of the drivers, resources and area",
+        ("problem", "gap %", "clock s", "CPU s", "MB", "times a tenth's CPU", "a tenth's MB"),
+        rows,
     )
+    worst = 100 * max(run.plan.gap for run in dense.values())
+    yield Target("Gap on three large, dense problems, at worst", worst, "%", at_most=1)
+
+
+def over_seeds(limit_s: float | None) -> Iterator[Figure]:
+    rows, worst = [], 0.0
+    for users, resources in SEEDED_SIZES:
+        draws = (partial(random_problem, users, resources, seed) for seed in range(SEEDS))
+        runs = [fast(draw, limit_s) for draw in draws]
+        gaps = [100 * run.plan.gap for run in runs]
+        worst = max(worst, *gaps)
+        figures = statistics.fmean(gaps), max(gaps), max(run.cpu_s for run in runs)
+        rows.append((f"{users} on {resources}", *(f"{value:.2f}" for value in figures)))
+    yield Table(
+        f"`fast` on {SEEDS} drawn problems of each reference size",
+        ("drivers on resources", "mean gap %", "worst gap %", "worst CPU s"),
+        rows,
+    )
+    yield Target("Gap on drawn problems of the reference sizes, at worst", worst, "%", at_most=1)
+
+
+def by_method(problems: dict[str, Problem], options: argparse.Namespace) -> Iterator[Figure]:
+    rows, excesses = [], []
+    for name, problem in problems.items():
+        ours, ours_s = cpu_timed(partial(solve, problem, "fast", options.limit_s), 3)
+        exact, exact_s = cpu_timed(partial(solve, problem, "exact"))
+
+        def above(plan: Plan, optimum: float = exact.bound) -> float:
+            return 100 * max(0, plan.objective / optimum - 1)
+
+        excesses.append(above(ours))
+        baseline = "", "", ""
+        if options.highs_s:
+            paper, paper_s = cpu_timed(partial(solve, problem, "paper", options.highs_s))
+            ratio, stopped = paper_s / ours_s, paper.seconds >= options.highs_s
+            baseline = f"{paper_s:.2f}", f"{above(paper):.2f}", times(ratio, stopped)
+            if name == CONTESTED:
+                claim = f"Faster than HiGHS on `{name}`"
+                yield Target(claim, ratio, "times", at_least=100, stopped=stopped)
+        ours_cells = f"{ours_s:.3f}", f"{above(ours):.2f}"
+        rows.append((name, f"{exact.objective:.4f}", f"{exact_s:.2f}", *ours_cells, *baseline))
+    header = "case", "optimum", "`exact` CPU s", "`fast` CPU s", "% above"
+    yield Table(
+        "Beside the paper's model", (*header, "`paper` CPU s", "% above", "times faster"), rows
+    )
+    yield Target("Above the optimum on the cases, at worst", max(excesses), "%", at_most=1)
+
+
+def measure(options: argparse.Namespace) -> Iterator[Figure]:
+    problems = chosen_cases(
+        options,
+        "allocation-*.json",
+        Problem.from_json,
+        lambda: {"300 on 100": random_problem(300, 100)},
+    )
+    yield from by_method(problems, options)
+    if not options.files:
+        yield from over_seeds(options.limit_s)
+        yield from at_size(options.limit_s)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_case_options(parser)
+    parser.add_argument("--limit-s", type=float, help="the time limit of the method fast")
+    parser.add_argument("--highs-s", type=float, default=80, help="HiGHS's; 0 leaves it out")
+    report(__doc__, partial(measure, parser.parse_args()))

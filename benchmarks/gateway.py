@@ -1,6 +1,10 @@
-"""The real `baylight gateway` process under a full lot's traffic, beside one a tenth the size.
-
-Both run at once, each with its own broker, so that they meet the same machine.
+"""The real [`baylight gateway`](gateway.md) process under a full lot's traffic, beside one a tenth
+the size. Both run at once, each with its own broker and a Modbus meter on a restless building.
+Simulated chargers speak all three OCPP versions, without TLS. Every charger is in use and reports
+every 5 s, nodes beat every 15 s, and a new 24-hour plan moves most cars every 30 s. A cycle's time
+is processor time, from readings to limits and status; sending the limits counts in the share of a
+core. Memory is taken as flat if the last quarter of the run holds under 1 % more than the second,
+which says little about hours: `--seconds` runs longer.
 """
 
 import argparse
@@ -11,6 +15,8 @@ import statistics
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +25,12 @@ import tomlkit
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from baylight.cli.tables import print_table
 from baylight.simulation.broker import embedded_broker
 from baylight.simulation.chargers import Car, SimulatedCharger
 from baylight_gateway.clock import SystemClock
 from baylight_gateway.protocol.orders import CarPlan, Orders, SpaceOrder
 from baylight_gateway.site import Lot, Site, load_site
+from harness import Figure, Table, Target, report
 from tests.support.chargers import VERSIONS
 from tests.support.lone_gateway import FarEnd, Nodes
 from tests.support.meters import float_meter, sunspec, tcp_meter
@@ -134,7 +140,7 @@ class Traffic:
         )
 
 
-async def measure(chargers: int, seconds: float, folder: Path) -> dict[str, float]:
+async def run_lot(chargers: int, seconds: float, folder: Path) -> dict[str, float]:
     folder.mkdir()
     with embedded_broker(free_port()) as broker:
         site = write_site(folder / "site.toml", chargers, broker.port)
@@ -177,6 +183,9 @@ async def watch(process: psutil.Process, traffic: Traffic, seconds: float) -> di
         "resident in 4th quarter, MB": statistics.mean(resident_mb[-quarter:]),
         "share of one core, %": 100 * share,
         "median cycle, ms": statistics.median(far.cycles_ms),
+        "99th percentile cycle, ms": statistics.quantiles(far.cycles_ms, n=100, method="inclusive")[
+            -1
+        ],
         "slowest cycle, ms": max(far.cycles_ms),
     }
     for sim in traffic.sims:
@@ -184,19 +193,32 @@ async def watch(process: psutil.Process, traffic: Traffic, seconds: float) -> di
     return figures
 
 
-async def main(seconds: float) -> None:
+async def run_both(seconds: float) -> list[dict[str, float]]:
     with tempfile.TemporaryDirectory() as folder:
-        small, large = await asyncio.gather(
-            *(measure(chargers, seconds, Path(folder, str(chargers))) for chargers in (20, 200))
+        return await asyncio.gather(
+            *(run_lot(chargers, seconds, Path(folder, str(chargers))) for chargers in (20, 200))
         )
-    rows = [
-        [name, f"{small[name]:.1f}", f"{large[name]:.1f}", f"{large[name] / small[name]:.1f}"]
-        for name in small
-    ]
-    print_table([f"over {seconds:g} s", "a tenth", "full size", "ratio"], rows)
+
+
+def measure(seconds: float) -> Iterator[Figure]:
+    small, large = asyncio.run(run_both(seconds))
+    growth = {name: large[name] / small[name] for name in small}
+    yield Table(
+        f"Over {seconds:g} s, after {WARM_UP_S} s to warm up",
+        ("", "100 nodes, 20 chargers", "1,000 nodes, 200 chargers", "growth"),
+        [(name, *(f"{each[name]:,.1f}" for each in (small, large, growth))) for name in small],
+    )
+    yield Target("1,000 nodes, 200 chargers: memory", large["most resident, MB"], "MB", under=100)
+    yield Target("Its share of one core", large["share of one core, %"], "%", under=25)
+    yield Target("Its slowest control cycle", large["slowest cycle, ms"], "ms", under=50)
+    gain = large["resident in 4th quarter, MB"] / large["resident in 2nd quarter, MB"] - 1
+    yield Target("Its memory's rise over the run", 100 * gain, "%", under=1)
+    yield Target("Its CPU against a tenth's", growth["share of one core, %"], "times", at_most=10)
+    cycles = growth["median cycle, ms"]
+    yield Target("Its median cycle against a tenth's", cycles, "times", at_most=10)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=90, help="how long to measure")
-    asyncio.run(main(max(4, parser.parse_args().seconds)))
+    parser.add_argument("--seconds", type=float, default=150, help="how long to measure")
+    report(__doc__, partial(measure, max(4, parser.parse_args().seconds)))

@@ -1,6 +1,7 @@
-"""How soon a light follows an order or its loop, with the compiled firmware under MicroPython.
-
-Needs the dev extra and Mosquitto.
+"""How soon [a node's](nodes.md#from-a-cause-to-the-lamps) light follows an order or its loop, by
+the clock, with the compiled firmware under MicroPython's unix port and a real Mosquitto. The
+baseline is the same broker passing a message to an idle client. A board's processor is far slower,
+and Wi-Fi adds its own delay.
 """
 
 import argparse
@@ -12,7 +13,8 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import paho.mqtt.client as mqtt
@@ -20,6 +22,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+from harness import Figure, Table, Target, report, times
 from tests.support.lot_nodes import running_gateway, settings_of, small_lot
 from tests.support.micropython_node import MicroPythonNode
 from tests.support.mosquitto import Mosquitto
@@ -29,6 +32,7 @@ from tests.support.waiting import until
 
 TARGET_MS = 50
 DEBOUNCE_MS = 200
+BASELINE, BY_MQTT = "baseline: the broker alone", "an order by MQTT"
 
 
 async def time_changes(node: MicroPythonNode, change: Callable[[bool], None], count: int) -> list:
@@ -74,30 +78,21 @@ def time_broker(port: int, count: int) -> list:
     return delays
 
 
-def show(name: str, delays: list, floor: list | None = None) -> None:
-    median, late = statistics.median(delays), statistics.quantiles(delays, n=20)[-1]
-    within = sum(delay <= TARGET_MS for delay in delays) / len(delays)
-    ratio = f"{median / statistics.median(floor):9.1f}" if floor else ""
-    print(f"{name:42}{median:8.1f}{late:8.1f}{max(delays):8.1f}{within:10.0%}{ratio}", flush=True)
-
-
-async def measure(folder: Path, count: int) -> None:
+async def time_causes(folder: Path, count: int) -> dict[str, list]:
     micropython = program("micropython")
-    print(f"{'milliseconds':42}{'median':>8}{'95 %':>8}{'worst':>8}{'in 50 ms':>10}{'/ broker':>9}")
     with Mosquitto(folder) as broker:
-        floor = time_broker(broker.port, count)
-        show("broker alone", floor)
-        for kind in ("relay", "oscillator"):
+        delays = {BASELINE: time_broker(broker.port, count)}
+        for kind, cause in ("relay", "a relay input"), ("oscillator", "the oscillator"):
             loop = {"input": kind, "debounce_ms": DEBOUNCE_MS, "release_ms": DEBOUNCE_MS}
             lot = small_lot(port=broker.port, loop=loop)
             with MicroPythonNode(micropython, folder / kind, settings_of(lot, "A01")) as node:
                 await until(lambda: node.lamps[-1:] == "g")
                 if kind == "relay":
-                    show("order by MQTT", await time_orders(lot, node, count), floor)
-                delays = await time_changes(
+                    delays[BY_MQTT] = await time_orders(lot, node, count)
+                in_all = await time_changes(
                     node, lambda takes: node.park() if takes else node.leave(), count
                 )
-                show(f"{kind}, past its debounce", [delay - DEBOUNCE_MS for delay in delays])
+                delays[f"{cause}, past its debounce"] = [each - DEBOUNCE_MS for each in in_all]
     for baud in (115200, 19200):
         with Rs485(ports=5, baud=baud) as line, contextlib.ExitStack() as nodes:
             bus = {"device": line.paths[0], "baud": baud, "parity": "none", "rows": {"A": 1}}
@@ -108,15 +103,31 @@ async def measure(folder: Path, count: int) -> None:
                 )
                 for space, path in zip(lot.spaces, line.paths[1:], strict=True)
             ]
-            show(f"order by RS-485, 4 nodes, {baud} baud", await time_orders(lot, first, count))
+            cause = f"an order by RS-485, 4 nodes at {baud:,} baud"
+            delays[cause] = await time_orders(lot, first, count)
+    return delays
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--changes", type=int, default=100, help="for each row")
+def measure(count: int) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        asyncio.run(measure(Path(folder), parser.parse_args().changes))
+        causes = asyncio.run(time_causes(Path(folder), count))
+    rows, floor = [], statistics.median(causes[BASELINE])
+    for cause, delays in causes.items():
+        median = statistics.median(delays)
+        late = statistics.quantiles(delays, n=20, method="inclusive")[-1]
+        within = 100 * sum(delay <= TARGET_MS for delay in delays) / len(delays)
+        spread = (f"{ms:.1f}" for ms in (median, late, max(delays)))
+        rows.append((cause, *spread, f"{within:.0f}", times(median / floor) * (cause == BY_MQTT)))
+        if cause != BASELINE:
+            yield Target(f"Slowest light after {cause}", max(delays), "ms", at_most=TARGET_MS)
+    yield Table(
+        f"In milliseconds, over {count} changes a row",
+        ("cause", "median", "95 %", "worst", f"% within {TARGET_MS} ms", "times the broker"),
+        rows,
+    )
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--changes", type=int, default=100, help="for each row")
+    report(__doc__, partial(measure, max(2, parser.parse_args().changes)))

@@ -1,7 +1,7 @@
-"""What the OCPP server costs, beside a bare one on the `ocpp` package that only acknowledges.
-
-Every charger has a car, sends readings, and gets a new limit every 20 s. The server has a process
-of its own. Memory is what that process gains from the chargers; CPU is a share of one core.
+"""What [the OCPP server](chargers.md) costs, in a process of its own. The baseline is a server on
+the `ocpp` package that only acknowledges, and stores nothing. Each charger has a car, sends
+readings, and gets a new limit every 20 s. MB is what the process gains from the chargers, and CPU
+is a share of one core. The last row runs at 1,000 times real speed, as in a demo.
 """
 
 import argparse
@@ -11,8 +11,9 @@ import multiprocessing
 import ssl
 import tempfile
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from multiprocessing.synchronize import Event
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,6 @@ from websockets.asyncio.server import ServerConnection, serve
 from websockets.exceptions import ConnectionClosed
 from websockets.typing import Subprotocol
 
-from baylight.cli.tables import print_table
 from baylight.simulation.broker import free_port
 from baylight.simulation.chargers import Car, SimulatedCharger
 from baylight_gateway.chargers.fields import timestamp
@@ -35,6 +35,7 @@ from baylight_gateway.setup.certificates import Authority
 from baylight_gateway.site import Secrets, Site
 from baylight_gateway.site.chargers import OcppVersion
 from baylight_gateway.uplink.outbox import Outbox
+from harness import Figure, Table, report
 
 LIMIT_EVERY_S = 20
 MEASURANDS = "Energy.Active.Import.Register,Power.Active.Import,Current.Import"
@@ -157,7 +158,7 @@ def lay_out(case: Case, folder: Path) -> Site:
     return Site.model_validate({"version": 1, "timezone": "UTC", "lots": [lot]})
 
 
-async def measure(case: Case, folder: Path, seconds: float) -> tuple[float, float, float]:
+async def costs_of(case: Case, folder: Path, seconds: float) -> tuple[float, float, float]:
     """The server's MB and share of a core, and the simulated chargers' share."""
     site, clock = lay_out(case, folder), ScaledClock(time.time(), time.monotonic(), case.speed)
     context = multiprocessing.get_context("spawn")
@@ -197,25 +198,25 @@ async def measure(case: Case, folder: Path, seconds: float) -> tuple[float, floa
             await sim.stop()
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=LIMIT_EVERY_S, help="for each row")
-    seconds, rows, baseline = parser.parse_args().seconds, [], None
+def measure(seconds: float) -> Iterator[Figure]:
+    rows, baseline = [], None
     for case in CASES:
         with tempfile.TemporaryDirectory() as folder:
-            megabytes, share, sims_share = asyncio.run(measure(case, Path(folder), seconds))
+            megabytes, share, sims_share = asyncio.run(costs_of(case, Path(folder), seconds))
         readings_per_s = case.chargers / case.meter_s
         baseline = baseline or share / readings_per_s
         rows.append(
             (
-                *(case.server, case.chargers, case.version, "yes" if case.tls else "no"),
-                *(f"{case.speed:g}", f"{readings_per_s:g}", f"{megabytes:.1f}", f"{share:.1%}"),
-                *(f"{share / readings_per_s / baseline:.2f}", f"{sims_share:.1%}"),
+                f"{case.server}, {case.version}{', TLS' * case.tls}",
+                *(case.chargers, f"{readings_per_s:g}", f"{megabytes:.1f}", f"{100 * share:.1f}"),
+                *(f"{share / readings_per_s / baseline:.2f}", f"{100 * sims_share:.1f}"),
             )
         )
-    header = "server|chargers|OCPP|TLS|speed|readings/s|MB|CPU|CPU a reading, relative|simulators"
-    print_table(header.split("|"), rows)
+    header = "server", "chargers", "readings a second", "MB", "CPU %"
+    yield Table("", (*header, "CPU a reading, relative", "the simulators' CPU %"), rows)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=LIMIT_EVERY_S, help="for each row")
+    report(__doc__, partial(measure, parser.parse_args().seconds))

@@ -1,31 +1,30 @@
-"""MaxR and MaxNRQ against the paper's models in HiGHS, and their growth with the fleet.
-
-Times are CPU seconds from loaded problem to checked plan; ours are the best of three.
+"""[MaxR and MaxNRQ](plrs.md), from loaded problem to checked plan, with ours the best of three. The
+baseline is the paper's model in HiGHS, stopped by the clock. MaxR is an LP, which HiGHS solves much
+sooner by its interior point method than by its default, so both are shown.
 """
 
 import argparse
-import json
-import time
 import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Literal
 
-from baylight.cli.tables import print_table
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.charging import Problem, solve
-from baylight.optimizers.charging.day import Day
+from baylight.optimizers.charging.day import Day, Schedule
 from baylight.optimizers.charging.paper import solve_as_printed
 from baylight.simulation.experiments.charging.fleet import draw_trips
 from baylight.simulation.experiments.charging.problems import random_problem
 from baylight.simulation.experiments.charging.sites import day_problem
+from harness import Figure, Table, Target, add_case_options, chosen_cases, cpu_timed, report, times
 
-T = TypeVar("T")
 Objective = Literal["revenue", "fulfilled"]
 
 OBJECTIVES: tuple[Objective, ...] = ("revenue", "fulfilled")
 CARS = 4368
+SOLVERS = {"choose": "default", "ipm": "interior point"}
+# In per cent: what the rounding of sums leaves between a plan and an equal bound.
+ROUNDING = 1e-6
 
 
 def commuters(objective: Objective, cars: int) -> Problem:
@@ -39,17 +38,7 @@ def mixed(objective: Objective, cars: int) -> Problem:
     return random_problem(objective, cars, 48, supply=2 if objective == "revenue" else 0.5)
 
 
-def timed(work: Callable[[], T], repeats: int = 1) -> tuple[T, float]:
-    seconds = []
-    for _ in range(repeats):
-        started = time.process_time()
-        result = work()
-        seconds.append(time.process_time() - started)
-    return result, min(seconds)
-
-
-def peak_mb(problem: Problem) -> float:
-    """Python's and numpy's memory. What HiGHS takes for MaxNRQ's few rows is not seen."""
+def allocated_mb(problem: Problem) -> float:
     tracemalloc.start()
     solve(problem)
     peak = tracemalloc.get_traced_memory()[1]
@@ -57,68 +46,70 @@ def peak_mb(problem: Problem) -> float:
     return peak / 1e6
 
 
-def against_highs(name: str, problem: Problem, limit_s: float) -> Iterator[tuple[str, ...]]:
-    plan, ours_s = timed(partial(solve, problem), 3)
-    day = Day.of(problem)
-    for solver in ("choose", "ipm") if day.earning else ("choose",):
-        watch = Stopwatch(limit_s)
-        found, highs_s = timed(partial(solve_as_printed, day, watch, solver=solver))
-        if found is None:
-            reached = "none"
-        elif day.earning:
-            reached = f"{day.revenue(found.energy_kwh):.8g}"
-        else:
-            reached = str((day.short_kwh(found.energy_kwh) == 0).sum())
-        yield (
-            name,
-            f"{plan.objective:.8g}",
-            f"{plan.bound:.8g}",
-            f"{ours_s:.3f}",
-            "default" if solver == "choose" else "interior point",
-            reached + (" (stopped)" if watch.expired else ""),
-            f"{highs_s:.2f}",
-            f"{'>' * watch.expired}{highs_s / ours_s:.0f}",
-        )
+def worth(day: Day, found: Schedule | None) -> str:
+    if found is None:
+        return "no plan"
+    if day.earning:
+        return f"{day.revenue(found.energy_kwh):.8g}"
+    return str((day.short_kwh(found.energy_kwh) == 0).sum())
 
 
-def growth(make: Callable[[Objective, int], Problem], objective: Objective) -> tuple[str, ...]:
-    problems = make(objective, CARS), make(objective, 10 * CARS)
-    (small, small_s), (large, large_s) = (timed(partial(solve, p), 3) for p in problems)
-    small_mb, large_mb = map(peak_mb, problems)
-    return (
-        f"{make.__name__}, {objective}",
-        f"{small_s:.3f} -> {large_s:.3f}",
-        f"{large_s / small_s:.1f}",
-        f"{small_mb:.0f} -> {large_mb:.0f}",
-        f"{large_mb / small_mb:.1f}",
-        "yes" if max(small.gap, large.gap) < 1e-9 else "no",
+def beside_highs(problems: dict[str, Problem], limit_s: float) -> Iterator[Figure]:
+    rows, gaps = [], []
+    for name, problem in problems.items():
+        plan, ours_s = cpu_timed(partial(solve, problem), 3)
+        gaps.append(100 * plan.gap)
+        day, ours = Day.of(problem), (name, f"{plan.objective:.8g}", f"{ours_s:.3f}")
+        for solver in SOLVERS if day.earning else ["choose"]:
+            watch = Stopwatch(limit_s)
+            found, highs_s = cpu_timed(partial(solve_as_printed, day, watch, solver=solver))
+            ratio, stopped = highs_s / ours_s, watch.expired
+            theirs = SOLVERS[solver], worth(day, found), f"{highs_s:.2f}"
+            rows.append((*ours, *theirs, times(ratio, stopped)))
+            if len(day.need_kwh) == CARS:
+                claim = f"Faster than HiGHS ({SOLVERS[solver]}) on `{name}`"
+                yield Target(claim, ratio, "times", at_least=100, stopped=stopped)
+    header = "case", "objective", "CPU s", "HiGHS", "objective", "CPU s", "times faster"
+    yield Table("Beside the paper's model", header, rows)
+    yield Target("Gap on the cases, at worst", max(gaps), "%", at_most=ROUNDING)
+
+
+def growth() -> Iterator[Figure]:
+    rows, in_time, in_memory = [], [], []
+    for make in commuters, mixed:
+        for objective in OBJECTIVES:
+            problems = make(objective, CARS), make(objective, 10 * CARS)
+            (_, small_s), (plan, large_s) = (cpu_timed(partial(solve, p), 3) for p in problems)
+            small_mb, large_mb = map(allocated_mb, problems)
+            in_time.append(large_s / small_s)
+            in_memory.append(large_mb / small_mb)
+            costs = f"{large_s:.2f}", times(in_time[-1]), f"{large_mb:.0f}", times(in_memory[-1])
+            rows.append((f"{make.__name__}, {objective}", f"{100 * plan.gap:.4f}", *costs))
+    yield Table(
+        f"Drawn fleets of {10 * CARS:,} cars, and the growth from a tenth of that. Memory is what "
+        "Python and numpy allocate, without HiGHS's for the few rows of MaxNRQ",
+        ("fleet", "gap %", "CPU s", "growth", "MB", "growth"),
+        rows,
     )
+    yield Target("Ten times the cars: CPU", max(in_time), "times", at_most=15)
+    yield Target("Ten times the cars: memory", max(in_memory), "times", at_most=15)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="problems; the default is synthetic")
-    parser.add_argument(
-        "--limit-s", type=float, default=300, help="HiGHS's time by the clock; 0 leaves it out"
-    )
-    options = parser.parse_args()
+def drawn() -> dict[str, Problem]:
+    return {f"commuters, {objective}": commuters(objective, CARS) for objective in OBJECTIVES}
 
-    print(f"From {CARS:,} to {10 * CARS:,} cars (CPU time)")
-    print_table(
-        ("fleet", "seconds", "times", "MB", "times", "proved"),
-        [growth(make, objective) for make in (commuters, mixed) for objective in OBJECTIVES],
-    )
-    if not options.limit_s:
-        return
-    problems = {
-        path.stem: Problem.from_json(json.loads(path.read_bytes())) for path in options.files
-    } or {f"commuters, {objective}": commuters(objective, CARS) for objective in OBJECTIVES}
-    print("\nAgainst the paper's model in HiGHS (CPU time)", flush=True)
-    print_table(
-        ("problem", "objective", "bound", "seconds", "HiGHS", "objective", "seconds", "times"),
-        [row for item in problems.items() for row in against_highs(*item, options.limit_s)],
-    )
+
+def measure(options: argparse.Namespace) -> Iterator[Figure]:
+    if options.limit_s:
+        problems = chosen_cases(options, "charging-*.json", Problem.from_json, drawn)
+        yield from beside_highs(problems, options.limit_s)
+    yield from growth()
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_case_options(parser)
+    parser.add_argument(
+        "--limit-s", type=float, default=45, help="HiGHS's time by the clock; 0 leaves it out"
+    )
+    report(__doc__, partial(measure, parser.parse_args()))

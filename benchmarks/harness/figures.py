@@ -85,4 +85,4 @@ def number(value: float, digits: int = 3) -> str:
 
 def times(ratio: float, stopped: bool = False) -> str:
     """A ratio as a table's cell. If the baseline was stopped, the true ratio is larger."""
-    return f"{'> ' * bool(stopped)}{number(ratio, 2)}"
+    return f"{'> ' * bool(stopped)}{number(ratio)}"

@@ -88,7 +88,7 @@ def test_a_garbled_file_is_read_or_refused(tmp_path, kind, count):
 
 
 def workbook(path, chance):
-    """A sound one, and a way to spoil it. A zip's checksums would catch all but its XML's faults."""
+    """A sound one, and a way to spoil it. Mostly its XML, as a zip's checksums catch the rest."""
     book, day = openpyxl.Workbook(), datetime(2024, 3, 14, 8, 30)
     book.active.append(["start", "end", "duration", "kwh", "station"])
     for hours in (2, 30):

@@ -21,12 +21,14 @@ from tests.support.waiting import wait_for
 
 
 class StagedLot(contextlib.ExitStack):
-    def __init__(self, folder, spaces=6, chargers=3, speed=30):
+    def __init__(self, folder, spaces=6, chargers=3, speed=30, regulation=False):
         super().__init__()
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self._folder, self._site_file = folder, folder / "site.toml"
         table = site_file.describe(spaces, chargers, "Europe/Amsterdam", None)
+        if regulation:
+            table = site_file.with_regulation(table, limit_is_given=False)
         self.site = site_file.write_running(
             Site.model_validate(table), self._site_file, self.port, speed
         )

@@ -11,6 +11,7 @@ from functools import partial
 from typing import NamedTuple
 
 from baylight.optimizers.allocation import Plan, Problem, solve
+from baylight.optimizers.errors import BadProblem
 from baylight.simulation.experiments.allocation.problems import random_problem
 from harness import (
     Figure,
@@ -95,25 +96,34 @@ def over_seeds(limit_s: float | None) -> Iterator[Figure]:
     yield Target("Gap on drawn problems of the reference sizes, at worst", worst, "%", at_most=1)
 
 
+def in_highs(problem: Problem, limit_s: float) -> Plan | None:
+    try:
+        return solve(problem, "paper", limit_s)
+    except BadProblem:
+        return None
+
+
+def above(plan: Plan, exact: Plan) -> float:
+    return 100 * max(0, plan.objective / max(exact.bound, 1e-9) - 1)
+
+
 def by_method(problems: dict[str, Problem], options: argparse.Namespace) -> Iterator[Figure]:
     rows, excesses = [], []
     for name, problem in problems.items():
         ours, ours_s = cpu_timed(partial(solve, problem, "fast", options.limit_s), 3)
         exact, exact_s = cpu_timed(partial(solve, problem, "exact"))
-
-        def above(plan: Plan, optimum: float = exact.bound) -> float:
-            return 100 * max(0, plan.objective / optimum - 1)
-
-        excesses.append(above(ours))
+        excesses.append(above(ours, exact))
         baseline = "", "", ""
         if options.highs_s:
-            paper, paper_s = cpu_timed(partial(solve, problem, "paper", options.highs_s))
-            ratio, stopped = paper_s / ours_s, paper.seconds >= options.highs_s
-            baseline = f"{paper_s:.2f}", f"{above(paper):.2f}", times(ratio, stopped)
-            if name == CONTESTED:
+            paper, paper_s = cpu_timed(partial(in_highs, problem, options.highs_s))
+            baseline = "too large to build", "", ""
+            if paper:
+                ratio, stopped = paper_s / ours_s, paper.seconds >= options.highs_s
+                baseline = f"{paper_s:.2f}", f"{above(paper, exact):.2f}", times(ratio, stopped)
+            if paper and name == CONTESTED:
                 claim = f"Faster than HiGHS on `{name}`"
                 yield Target(claim, ratio, "times", at_least=100, stopped=stopped)
-        ours_cells = f"{ours_s:.3f}", f"{above(ours):.2f}"
+        ours_cells = f"{ours_s:.3f}", f"{excesses[-1]:.2f}"
         rows.append((name, f"{exact.objective:.4f}", f"{exact_s:.2f}", *ours_cells, *baseline))
     header = "case", "optimum", "`exact` CPU s", "`fast` CPU s", "% above"
     yield Table(
@@ -139,5 +149,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     add_case_options(parser)
     parser.add_argument("--limit-s", type=float, help="the time limit of the method fast")
-    parser.add_argument("--highs-s", type=float, default=80, help="HiGHS's; 0 leaves it out")
+    parser.add_argument("--highs-s", type=float, default=60, help="HiGHS's; 0 leaves it out")
     report(__doc__, partial(measure, parser.parse_args()))

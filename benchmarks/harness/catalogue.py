@@ -19,4 +19,5 @@ TITLES = {
     "console_map": "Console map",
     "load": "City under load",
     "history": "A year of history",
+    "startup": "Start-up",
 }

@@ -1,7 +1,7 @@
 """The site's own certificate authority, and the servers' certificates that it signs."""
 
 import ipaddress
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -40,20 +40,20 @@ class Authority:
         )
         self._certificate = self._sign(builder, self._path)
 
-    def vouch_for(self, path: Path, key_path: Path, hosts: Iterable[str]) -> None:
+    def vouch_for(self, path: Path, key_path: Path, hosts: Sequence[str]) -> None:
         """See that a server has a certificate. One from another authority is left alone."""
         names = [name for host in dict.fromkeys(hosts) for name in _names(host)]
         if path.exists():
             certificate = read_certificate(path)
             if certificate.issuer != _AUTHORITY:
                 return
-            if key_path.exists() and self._still_serves(certificate, names):
+            is_named = certificate.subject in map(_subject, hosts)
+            if key_path.exists() and is_named and self._still_serves(certificate, names):
                 return
-        subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, f"Baylight {path.stem}"[:64])])
         issuer, until = self._certificate.subject, self._certificate.not_valid_after_utc
         signer = x509.AuthorityKeyIdentifier.from_issuer_public_key(self._signer().public_key())
         builder = (
-            _draft(subject, issuer, self._own_key(key_path), until)
+            _draft(_subject(hosts[0]), issuer, self._own_key(key_path), until)
             .add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
             .add_extension(_usage(signs_certificates=False), critical=True)
             .add_extension(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]), critical=False)
@@ -117,6 +117,12 @@ def _read_key(path: Path) -> ec.EllipticCurvePrivateKey:
     if not isinstance(key, ec.EllipticCurvePrivateKey):
         raise InputError(f"{path} is not an EC key in PEM form with no passphrase. Put it back.")
     return key
+
+
+def _subject(host: str) -> x509.Name:
+    """A charger looks for the host in the common name (OCPP A00.FR.509 and 510)."""
+    parts = {NameOID.ORGANIZATION_NAME: "Baylight", NameOID.COMMON_NAME: host[:64]}
+    return x509.Name([x509.NameAttribute(oid, value) for oid, value in parts.items()])
 
 
 def _names(host: str) -> list[x509.GeneralName]:

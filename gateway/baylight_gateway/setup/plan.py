@@ -62,7 +62,7 @@ def servers(
         if path and key_path and names:
             known = hosts.setdefault((path, key_path), [])
             known += [name for name in names if name and name not in _EVERY_INTERFACE]
-    return [(path, key_path, names) for (path, key_path), names in hosts.items()]
+    return [(path, key_path, names) for (path, key_path), names in hosts.items() if names]
 
 
 def _servers(

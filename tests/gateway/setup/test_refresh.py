@@ -12,7 +12,7 @@ from baylight_gateway.errors import InputError
 from baylight_gateway.setup.certificates import read_certificate
 from baylight_gateway.setup.first_site import FirstSite
 from baylight_gateway.setup.refresh import refresh, start_site
-from tests.support.chargers import write_certificate
+from tests.support.certificates import write_certificate
 from tests.support.installed import editing, new_site, read
 from tests.support.programs import baylight, program
 
@@ -119,6 +119,12 @@ def test_a_new_address_gets_a_new_certificate_from_the_same_authority(tmp_path):
     assert certificate.not_valid_before_utc.year == 2020
     listeners = re.findall(r"^listener \d+(.*)", contents(tmp_path)["broker.conf"].decode(), re.M)
     assert listeners == [" 127.0.0.1", ""]
+
+
+def test_a_charger_finds_the_host_in_the_common_name(tmp_path):
+    new_site(tmp_path, host="pi.example.org")
+    subject = read_certificate(tmp_path / "tls/chargers-north.crt").subject
+    assert subject.rfc4514_string() == "CN=pi.example.org,O=Baylight"
 
 
 def test_the_authoritys_key_is_needed_only_for_a_new_certificate(tmp_path):

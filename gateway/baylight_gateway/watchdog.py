@@ -14,10 +14,20 @@ def notify(state: str) -> None:
             line.sendto(state.encode(), "\0" + address[1:] if address[0] == "@" else address)
 
 
+def feeding_interval_s() -> float:
+    """Zero if there is no watchdog."""
+    return int(os.environ.get("WATCHDOG_USEC", "0")) / 3e6
+
+
+def logs_output() -> bool:
+    """Whether standard output goes to the journal (systemd.exec(5), $JOURNAL_STREAM)."""
+    output = os.fstat(1)
+    return os.environ.get("JOURNAL_STREAM") == f"{output.st_dev}:{output.st_ino}"
+
+
 async def keep_fed() -> None:
     """Say that we are ready, then feed the watchdog for as long as the event loop turns."""
     notify("READY=1")
-    interval_s = int(os.environ.get("WATCHDOG_USEC", "0")) / 3e6
-    while interval_s:
+    while interval_s := feeding_interval_s():
         notify("WATCHDOG=1")
         await asyncio.sleep(interval_s)

@@ -16,7 +16,6 @@ import tomlkit
 from baylight_gateway.setup.first_site import FirstSite
 from baylight_gateway.setup.refresh import refresh, start_site
 from baylight_gateway.site import load_secrets, load_site
-from tests.support.mosquitto import listening
 from tests.support.programs import free_port, program
 from tests.support.waiting import wait_for
 
@@ -79,6 +78,17 @@ class Systemd(contextlib.ExitStack):
         process.terminate()
         process.wait()
 
+    def send_signal(self, name, number):
+        self._running[name].send_signal(number)
+
+    def notices(self, name):
+        """Those that have come since the last look."""
+        found = []
+        with contextlib.suppress(BlockingIOError):
+            while True:
+                found.append(self._notices[name].recv(100).decode())
+        return found
+
     def await_notice(self, name, notice):
         def has_come():
             assert self._running[name].poll() is None, f"{name} has ended"
@@ -91,11 +101,8 @@ class Systemd(contextlib.ExitStack):
         unit = (self._units / f"{name}.service").read_text()
         line = re.search("^ExecStart=(.*)", unit, re.MULTILINE)[1]
         command = shlex.split(line.replace("/var/lib", str(self._state)).replace("%%", "%"))
-        if "Type=notify" not in unit:
-            command[0] = program("mosquitto")
-            ports = re.findall(r"^listener (\d+)", Path(command[-1]).read_text(), re.MULTILINE)
-            self._spawn(name, command, {})
-            return lambda: wait_for(lambda: all(listening(int(port)) for port in ports), name)
+        if name.startswith("baylight-broker"):
+            command[-3] = program("mosquitto")
         address = self._sockets / str(len(list(self._sockets.iterdir())))
         notices = self._notices[name] = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self.enter_context(notices).bind(str(address))

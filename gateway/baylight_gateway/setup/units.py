@@ -45,9 +45,15 @@ def unit_files(folder: Path, site: Site, brokers: list[BrokerPlan]) -> list[Want
 
 def _broker(folder: Path, plan: BrokerPlan) -> Wanted:
     program = shutil.which("mosquitto", path="/usr/sbin:/usr/local/sbin:/usr/bin")
+    broker = (program or "/usr/sbin/mosquitto", "-c", config_path(folder, plan.name))
+    # On a TLS port, Mosquitto would log each look as an error.
+    listener = min(plan.listeners.values(), key=lambda each: each.has_tls)
+    address = (listener.address or "127.0.0.1", listener.port)
     service = [
-        "Type=exec",
-        _command(program or "/usr/sbin/mosquitto", "-c", config_path(folder, plan.name)),
+        "Type=notify",
+        _command(sys.executable, "-m", "baylight_gateway.broker_watch", *address, *broker),
+        "NotifyAccess=all",
+        "WatchdogSec=120",
         "ExecReload=/bin/kill -HUP $MAINPID",
         f"InaccessiblePaths={_quoted(f'-{folder}/secrets.toml')}",
         "# A connection for each node.",

@@ -38,6 +38,7 @@ def controller(
     from baylight_gateway.errors import InputError
     from baylight_gateway.folders import hold_folder
     from baylight_gateway.site import load_secrets, load_site
+    from baylight_gateway.watchdog import logs_output
 
     logging.basicConfig(level=logging.WARNING, format="controller: %(message)s")
     site, secrets = load_site(site_file), load_secrets(site_file)
@@ -60,6 +61,8 @@ def controller(
         contextlib.closing(Database(place_in(data_dir, database))) as opened,
     ):
         token = operator_token(data_dir)
-        link = sign_in_link(origin(settings, port), token, time.time())
+        greeting = f"Sign in: {sign_in_link(origin(settings, port), token, time.time())}"
+        if logs_output():  # More people can read the journal than the token.
+            greeting = f"Sign in at {origin(settings, port)} with {data_dir / 'operator.token'}."
         leader = Leader(site, secrets, opened, parse_clock(clock), me, address)
-        asyncio.run(serve(leader, token, listener, lambda: print(f"Sign in: {link}", flush=True)))
+        asyncio.run(serve(leader, token, listener, lambda: print(greeting, flush=True)))

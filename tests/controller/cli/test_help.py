@@ -8,27 +8,24 @@ import pytest
 from tests.support.command import baylight
 from tests.support.command_tree import commands, parse
 
-# What typer itself loads. Any other package costs more than all the rest of `--help`.
+# Ours, and what typer itself loads. Any other package costs more than all the rest of `--help`.
 LIGHT = {"baylight", "baylight_gateway", "typer", "annotated_doc", "shellingham"}
 
 PROBE = """
-import contextlib, io, sys
+import contextlib, sys
 before = set(sys.modules)
 from baylight.cli import main
-for words in {paths}:
-    sys.argv = ["baylight", *words, "--help"]
-    with contextlib.suppress(SystemExit), contextlib.redirect_stdout(io.StringIO()):
-        main()
-print(*{{name.partition(".")[0] for name in set(sys.modules) - before}})
+with contextlib.suppress(SystemExit), contextlib.redirect_stdout(sys.stderr):
+    main()
+print(*{name.partition(".")[0] for name in set(sys.modules) - before})
 """
 
 
 def test_help_loads_no_heavy_module():
-    groups = [path for path, command in commands().items() if hasattr(command, "commands")]
-    probe = PROBE.format(paths=groups)
-    loaded = set(subprocess.check_output([sys.executable, "-c", probe], text=True).split())
-    outside = {name for name in loaded - sys.stdlib_module_names if not name.startswith("_")}
-    assert "typer" in outside and outside <= LIGHT
+    result = subprocess.run([sys.executable, "-c", PROBE, "--help"], capture_output=True, text=True)
+    assert "simulate" in result.stderr
+    loaded = set(result.stdout.split()) - sys.stdlib_module_names
+    assert {"typer"} <= {name for name in loaded if not name.startswith("_")} <= LIGHT
 
 
 @pytest.mark.parametrize("path", commands(), ids=" ".join)

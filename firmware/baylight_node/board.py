@@ -5,20 +5,7 @@ import time
 
 from baylight_node.counting import TICKS_MASK
 from baylight_node.files import Files
-
-
-class Connection:
-    """A byte stream to the broker. Its failures are OSError."""
-
-    async def read(self, most: int) -> bytes:
-        """At least one byte, or none if the other end has closed."""
-        raise NotImplementedError
-
-    async def write(self, data: bytes) -> None:
-        raise NotImplementedError
-
-    def close(self) -> None:
-        raise NotImplementedError
+from baylight_node.net.connection import Connection
 
 
 class Bus:
@@ -28,7 +15,7 @@ class Bus:
         """Whatever has come, without waiting."""
         raise NotImplementedError
 
-    async def write(self, frame: bytes) -> None:
+    def write(self, frame: bytes) -> None:
         """Drive the line, and let go of it once the last bit is out."""
         raise NotImplementedError
 
@@ -76,11 +63,15 @@ class Board:
     def signal_dbm(self) -> "int | None":
         return None
 
+    async def find_host(self, host: str) -> str:
+        """Its address, or its name if `getaddrinfo` may be left to look that up."""
+        return host
+
     async def connect(self, host: str, port: int, authority: "bytes | None") -> Connection:
         """With `authority`, a certificate in DER, speak TLS to a broker that it vouches for."""
-        from baylight_node.link.tcp import TcpConnection
+        from baylight_node.net.tcp import TcpConnection
 
-        return TcpConnection(host, port, authority)
+        return TcpConnection(await self.find_host(host), port, host, authority)
 
     def open_bus(self, baud: int, parity: str) -> Bus:
         raise NotImplementedError

@@ -5,6 +5,7 @@ import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
 _FOLDER = 0x4000
@@ -40,6 +41,11 @@ class Files:
 
     def remove(self, name: str) -> None:
         """A file, or a folder with all in it. It need not exist."""
+        for _ in self.removing(name):
+            pass
+
+    def removing(self, name: str) -> "Iterator[None]":
+        """Likewise, but yields after each file, since each may wait for a sector to be erased."""
         path = self._root + name
         try:
             mode = os.stat(path)[0]
@@ -47,10 +53,11 @@ class Files:
             return
         if mode & _FOLDER:
             for child in os.listdir(path):
-                self.remove(name + "/" + child)
+                yield from self.removing(name + "/" + child)
             os.rmdir(path)
         else:
             os.remove(path)
+        yield
 
     def replace(self, name: str, data: bytes) -> None:
         """A power cut leaves the old content or the new."""

@@ -12,7 +12,10 @@ from baylight_node.update.receiver import Receiver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
     from typing import Any
+
+    Link = Callable[["Node"], Awaitable[None]]
 
 POLL_MS = 20
 FINDING_MS = 30_000
@@ -47,9 +50,9 @@ class Node:
         self._link_error: Exception | None = None
         records.restore_order(board.files, self.space)
 
-    async def run(self) -> None:
+    async def run(self, link: "Link") -> None:
         """Returns when the board should be reset."""
-        link = asyncio.create_task(self._run_link())
+        linking = asyncio.create_task(self._run_link(link))
         poll_ms = min(POLL_MS, self.detector.debounce_ms // 2)
         try:
             while not self.updates.wants_restart:
@@ -58,7 +61,7 @@ class Node:
                 self.step()
                 await self.board.nap(poll_ms)
         finally:
-            link.cancel()
+            linking.cancel()
         records.keep_order(self.board.files, self.space)
         self.board.files.replace(records.RESET, b"update")
 
@@ -156,17 +159,9 @@ class Node:
             self.sequence = next_serial(self.sequence)
             self.has_news.set()
 
-    async def _run_link(self) -> None:
-        # Only the link in use is loaded, to spare the heap.
+    async def _run_link(self, link: "Link") -> None:
         try:
-            if "modbus" in self.settings:
-                from baylight_node.link.wired import WiredLink
-
-                await WiredLink(self).run()
-            else:
-                from baylight_node.link.wireless import WirelessLink
-
-                await WirelessLink(self).run()
+            await link(self)
         except Exception as error:
             self._link_error = error
 

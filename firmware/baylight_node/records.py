@@ -41,6 +41,6 @@ def restore_order(files: Files, space: Space) -> None:
 def reset_cause(files: Files, by_hardware: str) -> str:
     """To the hardware, a crash and an update look like any other reset."""
     noted = files.read(RESET)
-    if by_hardware in ("power", "brownout") or noted not in (b"crash", b"update"):
+    if by_hardware == "power" or noted not in (b"crash", b"update"):
         return by_hardware
     return noted.decode()

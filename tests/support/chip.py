@@ -4,6 +4,12 @@ They refuse what the real ones refuse. This file runs under MicroPython too.
 """
 
 TICKS = 1 << 30
+COUNTER_RANGE = 32_000
+# Pins that a module keeps for its radio, flash, PSRAM or console, or reads as it boots.
+TAKEN_PINS = {
+    "pico": (23, 24, 25, 29),
+    "esp32": (0, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16, 17),
+}
 
 
 class Module:
@@ -25,11 +31,19 @@ class Chip:
         self.reset_cause, self.resets = 1, 0
         self.watchdog = self.uart = self.country = None
         self.date = (2021, 1, 1, 0, 0, 0)
-        self.radio = Radio(self)
+        self.radio = PicoRadio() if kind == "pico" else Esp32Radio()
+        self.lost_periods = 0
 
     def wait_us(self, duration_us):
         self.now_us += duration_us
         self.periods += self.loop_hz * duration_us / 1e6
+
+    def stall_us(self, duration_us):
+        """In C code, where the handler that counts an ESP32's overflows cannot run."""
+        before = int(self.periods) // COUNTER_RANGE
+        self.wait_us(duration_us)
+        overflows = int(self.periods) // COUNTER_RANGE - before
+        self.lost_periods += COUNTER_RANGE * max(0, overflows - 1)
 
     def modules(self):
         machine = Module(
@@ -45,8 +59,8 @@ class Chip:
         )
         network = Module(
             WLAN=self.radio,
-            STAT_NO_AP_FOUND=-2,
-            STAT_WRONG_PASSWORD=-3,
+            STAT_NO_AP_FOUND=self.radio.NO_AP,
+            STAT_WRONG_PASSWORD=self.radio.WRONG_PASSWORD,
             country=lambda code: setattr(self, "country", code),
         )
         if self.kind == "pico":
@@ -83,8 +97,9 @@ def _pin_class(chip):
         IN, OUT, PULL_UP = 0, 1, 1
 
         def __init__(self, number, mode=-1, pull=None, value=None):
-            if chip.kind == "esp32" and number >= 34 and mode == Pin.OUT:
-                raise ValueError("pin can only be input")
+            assert number not in TAKEN_PINS[chip.kind]
+            if chip.kind == "esp32" and number >= 34 and (mode == Pin.OUT or pull):
+                raise ValueError("pin can only be input, and has no pull-up")
             self.number, self.mode = number, mode
             if mode == Pin.OUT:
                 chip.outputs[number] = value
@@ -105,7 +120,7 @@ class Counter:
 
     def value(self, value=None):
         self._chip.wait_us(self._chip.call_us())
-        count = int(self._chip.periods) - self._zero
+        count = int(self._chip.periods) - self._chip.lost_periods - self._zero
         if value is not None:
             self._zero += count - value
         return count
@@ -176,11 +191,10 @@ class Uart:
 class Radio:
     """Both the class `network.WLAN` and its one instance."""
 
-    IF_STA, PM_NONE = 0, 16
+    IF_STA = 0
 
-    def __init__(self, chip):
-        self._chip = chip
-        self.networks = {}
+    def __init__(self):
+        self.networks, self.is_stuck = {}, False
         self.is_active, self.saves_power, self.attempts, self.code = False, True, 0, 0
 
     def __call__(self, interface):
@@ -197,14 +211,20 @@ class Radio:
     def connect(self, ssid, key):
         self._need_power()
         self.attempts += 1
-        self.code = -2 if ssid not in self.networks else 3 if self.networks[ssid] == key else -3
+        if self.is_stuck or ssid not in self.networks:
+            self.code = self.NO_AP
+        else:
+            self.code = self.GOT_IP if self.networks[ssid] == key else self.WRONG_PASSWORD
 
     def disconnect(self):
         self._need_power()
         self.code = 0
 
     def isconnected(self):
-        return self.code == 3
+        return self.code == self.GOT_IP
+
+    def ifconfig(self):
+        return "127.0.0.2", "255.0.0.0", "127.0.0.3", "127.0.0.1"
 
     def status(self, what=None):
         return -61 if what == "rssi" else self.code
@@ -212,3 +232,20 @@ class Radio:
     def _need_power(self):
         if not self.is_active:
             raise OSError("Wifi Not Started")
+
+
+class PicoRadio(Radio):
+    PM_NONE, GOT_IP, NO_AP, WRONG_PASSWORD = 16, 3, -2, -3
+
+    def deinit(self):
+        """Only this cuts the radio's power."""
+        self.active(False)
+        self.is_stuck = False
+
+
+class Esp32Radio(Radio):
+    PM_NONE, GOT_IP, NO_AP, WRONG_PASSWORD = 0, 1010, 201, 202
+
+    def active(self, is_active):
+        super().active(is_active)
+        self.is_stuck = self.is_stuck and is_active

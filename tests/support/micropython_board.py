@@ -30,7 +30,8 @@ def watching(stream):
 
 
 class PtyBus:
-    def __init__(self, path):
+    def __init__(self, path, baud):
+        self._baud = baud
         self._pty = open(path, "r+b")  # noqa: SIM115
         self._poller = watching(self._pty)
 
@@ -40,8 +41,9 @@ class PtyBus:
             data.extend(self._pty.read(1))
         return bytes(data)
 
-    async def write(self, frame):
+    def write(self, frame):
         self._pty.write(frame)
+        time.sleep(11 * len(frame) / self._baud)  # As a board does, until the last bit is out.
 
 
 def hasten_packet_ids():
@@ -87,7 +89,7 @@ class Boards:
                 Machine.reset()
 
             def open_bus(self, baud, parity):
-                return PtyBus(os.getenv("BUS"))
+                return PtyBus(os.getenv("BUS"), baud)
 
         if "mqtt" in settings:
             hasten_packet_ids()

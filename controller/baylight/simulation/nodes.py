@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import ssl
 import time
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Iterable, Iterator
 from typing import Any, Self
 
 from baylight.simulation.loop import CAR, EMPTY, calibrated_memory
@@ -12,10 +12,12 @@ from baylight_gateway.nodes.settings import node_settings
 from baylight_gateway.site import Lot, Secrets
 from baylight_gateway.waiting import wait_at_most
 from baylight_node import records
-from baylight_node.board import Board, Connection
+from baylight_node.board import Board
 from baylight_node.counting import TICKS_MASK
 from baylight_node.detector.relay import PRESENCE_CLOSED
 from baylight_node.files import Files
+from baylight_node.link import serve
+from baylight_node.net.connection import Connection
 from baylight_node.node import Node
 from baylight_node.update.codes import INSTALLING
 
@@ -35,10 +37,11 @@ class MemoryFiles(Files):
     def rename(self, name: str, new_name: str) -> None:
         self.contents[new_name] = self.contents.pop(name)
 
-    def remove(self, name: str) -> None:
+    def removing(self, name: str) -> Iterator[None]:
         for each in [*self.contents]:
             if each == name or each.startswith(name + "/"):
                 del self.contents[each]
+        yield
 
 
 class StreamConnection(Connection):
@@ -94,7 +97,7 @@ class SimulatedNode(Board):
     async def run(self) -> None:
         """The firmware ends only to try an update, or to give one up."""
         while True:
-            await self.firmware.run()
+            await self.firmware.run(serve)
             self.firmware = Node(self, self._settings, self._choose_slot())
 
     def _choose_slot(self) -> str:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _LOOKS = 8
 _GLITCH_NS = 500
+_STALL_US = 300_000
+"""The smallest loop fills the hardware's 32,000 counts in a little more."""
 
 
 class CounterMeter:
@@ -29,7 +31,7 @@ class CounterMeter:
 
     def __init__(self, loop: Pin) -> None:
         self._counter = machine.Counter(0, loop, filter_ns=_GLITCH_NS)
-        self._opened_us = time.ticks_us()
+        self._opened_us = self._looked_us = time.ticks_us()
         self._looks = self._total_us = self._total_periods = 0
         self._means: list[tuple[float, float]] = []
         """Times and counts, from the opening of the present gate."""
@@ -39,9 +41,14 @@ class CounterMeter:
         self._look()
         now_us = time.ticks_us()
         length_us = time.ticks_diff(now_us, self._opened_us)
+        has_stalled = time.ticks_diff(now_us, self._looked_us) > _STALL_US
+        self._looked_us = now_us
         if length_us < GATE_MS * 1000:
             return None
         means = self._means + [(self._total_us / self._looks, self._total_periods / self._looks)]
+        if has_stalled:
+            # While Python is held up, as by TLS, many overflows count as one (esp32_pcnt.c).
+            means = []
         # Counting from zero again loses no period, and keeps the numbers within a 32-bit float.
         periods = self._counter.value(0)
         self._means = [(at_us - length_us, count - periods) for at_us, count in means[-2:]]
@@ -72,6 +79,4 @@ class Esp32(ReferenceNode):
         super().__init__(settings, pins.ESP32, uart=2)
 
     def open_meter(self, pin: Pin) -> "Callable[[], int | None]":
-        if not hasattr(machine, "Counter"):
-            raise ValueError("Measuring the loop on an ESP32 needs MicroPython 1.26 or newer.")
         return CounterMeter(pin).read

@@ -70,7 +70,7 @@ class PioMeter:
         self._periods = self._cycles = 0
         self._heard_at = time.ticks_ms()
         program = rp2.asm_pio()(_time_periods)
-        # The radio's driver takes a state machine of the last PIO block.
+        # The radio's driver takes a state machine of the last PIO block (pico-sdk's pio.c).
         self._machine = rp2.StateMachine(0, program, in_base=loop, jmp_pin=loop)
         self._machine.put(periods - 1)
         self._machine.active(1)

@@ -76,6 +76,9 @@ class ReferenceNode(Board):
             self._wifi = WiFi(self._settings.get("wifi") or {})
         await self._wifi.join()
 
+    async def find_host(self, host: str) -> str:
+        return await self._wifi.find_host(host) if self._wifi else host
+
     def signal_dbm(self) -> "int | None":
         return self._wifi.signal_dbm() if self._wifi else None
 

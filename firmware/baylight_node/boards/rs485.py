@@ -1,29 +1,23 @@
 """A UART behind a half-duplex RS-485 transceiver."""
 
-import asyncio
-
 from machine import UART, Pin
 
 from baylight_node.board import Bus
 
 _PARITIES = {"none": None, "even": 0, "odd": 1}
 _BUFFER_BYTES = 1024
-_BLOCK_MS = 5
 
 
 class Rs485(Bus):
-    """Eight data bits and one stop bit."""
-
     def __init__(self, uart: int, tx: Pin, rx: Pin, drive: Pin, baud: int, parity: str) -> None:
-        parity_code = _PARITIES[parity]
         self._drive = drive
-        self._byte_ms = (10 if parity_code is None else 11) * 1000 / baud
         self._uart = UART(
             uart,
             baudrate=baud,
             bits=8,
-            parity=parity_code,
-            stop=1,
+            parity=_PARITIES[parity],
+            # A character always has 11 bits (Modbus over Serial Line, 2.5.1).
+            stop=2 if parity == "none" else 1,
             tx=tx,
             rx=rx,
             rxbuf=_BUFFER_BYTES,
@@ -34,13 +28,12 @@ class Rs485(Bus):
         waiting = self._uart.any()
         return self._uart.read(waiting) if waiting else None
 
-    async def write(self, frame: bytes) -> None:
+    def write(self, frame: bytes) -> None:
+        # Nothing else may run meanwhile. A write to flash turns interrupts off (rp2_flash.c) and
+        # would break the frame, and a line that is let go late garbles the next request.
         self._drive.value(1)
         try:
             self._uart.write(frame)
-            # The lights go on working through most of a frame. Its end is waited for here,
-            # since a line that is let go late garbles the gateway's next request.
-            await asyncio.sleep(max(0, len(frame) * self._byte_ms - _BLOCK_MS) / 1000)
             self._uart.flush()
         finally:
             self._drive.value(0)

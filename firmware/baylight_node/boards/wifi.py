@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 JOIN_MS = 20_000
+RESTART_AFTER_FAILURES = 5
+"""Not after each, because the lights wait while a Pico's radio loads its firmware."""
 
 _LOOK_EVERY_MS = 250
 _CAUSES = {
@@ -25,6 +27,8 @@ class WiFi:
         if settings.get("country"):
             network.country(settings["country"])
         self._radio = network.WLAN(network.WLAN.IF_STA)
+        self._failures = 0
+        self._addresses: dict[str, str] = {}
 
     async def join(self) -> None:
         """Costs nothing while the radio is joined, so a broker's failure does not drop Wi-Fi."""
@@ -36,6 +40,19 @@ class WiFi:
                 await self._connect()
         except RuntimeError as error:  # How an ESP32 reports some of its radio's failures.
             raise OSError(str(error))
+
+    async def find_host(self, host: str) -> str:
+        """Multicast is lossy on Wi-Fi, so the last address stands if the name gets no answer."""
+        if ":" in host or host.replace(".", "").isdigit():
+            return host
+        from baylight_node.net.names import look_up
+
+        try:
+            self._addresses[host] = await look_up(host, self._radio.ifconfig()[3])
+        except OSError:
+            if host not in self._addresses:
+                raise
+        return self._addresses[host]
 
     def signal_dbm(self) -> "int | None":
         try:
@@ -54,4 +71,8 @@ class WiFi:
                 return
         status = radio.status()
         radio.active(False)  # In case it is the radio that is stuck.
+        self._failures += 1
+        # That leaves a Pico's radio powered, and this does not (cyw43_ctrl.c).
+        if self._failures % RESTART_AFTER_FAILURES == 0 and hasattr(radio, "deinit"):
+            radio.deinit()
         raise OSError("Cannot join " + ssid + ": " + _CAUSES.get(status, "status " + str(status)))

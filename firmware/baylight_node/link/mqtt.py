@@ -2,8 +2,8 @@
 
 import asyncio
 
-from baylight_node.board import Connection
 from baylight_node.link import packets
+from baylight_node.net.connection import Connection
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,6 +15,9 @@ CONNECT_S = 15
 ANSWER_S = 5
 
 _READ_BYTES = 512
+# CONNACK's return codes (section 3.2.2.3).
+_UNAVAILABLE = 3
+_REFUSED = {1: "MQTT 3.1.1", 2: "this space's id as a client id"}
 
 
 class Refused(Exception):
@@ -42,8 +45,11 @@ class Client:
     async def connect(self, client_id: str, user: str, password: "str | None", will: str) -> None:
         packet = packets.connect(client_id, user, password, KEEPALIVE_S, will)
         answer = await asyncio.wait_for(self._ask(packet, packets.CONNACK, b""), CONNECT_S)
-        if answer[1:] != b"\x00":
-            raise Refused("the broker refused this node's name or password")
+        if answer[1] == _UNAVAILABLE:
+            raise OSError("the broker is not ready")
+        if answer[1]:
+            what = _REFUSED.get(answer[1], "this node's name or password")
+            raise Refused("the broker refused " + what)
 
     async def subscribe(self, topic: str) -> None:
         quoted = self._next_id()
@@ -99,10 +105,13 @@ class Client:
             self._on_end()
 
     def _receive(self, first: int, body: bytes) -> None:
-        if first & 0xF0 == packets.PUBLISH:
-            self._on_message(*packets.split_publish(first, body))
-        elif first == packets.OVERSIZED:
+        if first == packets.OVERSIZED:
             self._on_message(b"", b"")
+        elif first & 0xF0 == packets.PUBLISH:
+            self._on_message(*packets.split_publish(first, body))
+        elif packets.ANSWER_BYTES.get(first) != len(body):
+            # A wrong kind, flag or length ends the connection (MQTT-2.2.2-2, MQTT-4.8.0-1).
+            raise ValueError("a packet that no broker may send")
         elif self._awaited and first == self._awaited[0] and body.startswith(self._awaited[1]):
             self._awaited, self._answer = None, body
             self._answered.set()

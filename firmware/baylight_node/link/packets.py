@@ -7,8 +7,9 @@ PUBLISH = 0x30
 PUBACK = 0x40
 SUBACK = 0x90
 PINGRESP = 0xD0
-OVERSIZED = 0
-"""Stands for a packet that was passed over unread."""
+OVERSIZED = -1
+"""Stands for a message that was passed over unread."""
+ANSWER_BYTES = {CONNACK: 2, PUBACK: 2, SUBACK: 3, PINGRESP: 0}
 
 PING = b"\xc0\x00"
 MAX_PACKET_BYTES = 1280
@@ -42,6 +43,9 @@ def split_publish(first: int, body: bytes) -> "tuple[bytes, bytes]":
     if len(body) < 2 or len(body) < 2 + (body[0] << 8 | body[1]):
         raise ValueError("a message shorter than its topic")
     end = 2 + (body[0] << 8 | body[1])
+    # A topic must be UTF-8, and UnicodeError is a ValueError (MQTT-1.5.3-1, MQTT-1.5.3-2).
+    if "\0" in body[2:end].decode():
+        raise ValueError("a topic with a null character")
     return body[2:end], body[end:]
 
 
@@ -71,6 +75,8 @@ class Reader:
                 break
         end = start + length
         if length > MAX_PACKET_BYTES:
+            if held[0] & 0xF0 != PUBLISH:
+                raise ValueError("a long packet that is no message")
             self._held, self._to_skip = held[end:], max(0, end - len(held))
             return OVERSIZED, b""
         if end > len(held):

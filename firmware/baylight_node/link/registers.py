@@ -20,6 +20,7 @@ ILLEGAL_VALUE = 3
 _PRESENCES = (UNKNOWN, VACANT, OCCUPIED, FAULT)
 _NO_LIGHT = 0xFFFF
 _MOST_READ = 125
+_MOST_UPDATE = 121
 
 
 class Refusal(Exception):
@@ -36,14 +37,17 @@ class Registers:
         function = request[0]
         try:
             if function == rtu.WRITE:
-                self._write(request[1:])
+                self._write(*self._split_write(request[1:]))
                 return request[:5]
             if function not in (rtu.READ_HOLDING, rtu.READ_INPUT, rtu.WRITE_AND_READ):
                 raise Refusal(ILLEGAL_FUNCTION)
             first, count = struct.unpack(">HH", request[1:5])
             if function == rtu.WRITE_AND_READ:
-                self._read(first, count)  # A request that is refused must change nothing.
-                self._write(request[5:])
+                # Both counts are checked, then both addresses, and only then is anything written
+                # (Modbus Application Protocol, 6.17).
+                written = self._split_write(request[5:])
+                self._read(first, count)
+                self._write(*written)
             return bytes([function, 2 * count & 0xFF]) + self._read(first, count)
         except Refusal as refusal:
             return bytes([function | 0x80, refusal.args[0]])
@@ -59,20 +63,23 @@ class Registers:
             raise Refusal(ILLEGAL_ADDRESS)
         return block[2 * first : 2 * (first + count)]
 
-    def _write(self, request: bytes) -> None:
+    def _split_write(self, request: bytes) -> "tuple[int, int, bytes]":
+        first, count = struct.unpack(">HH", request[:4])
+        if not count or len(request) != 5 + 2 * count:
+            self._node.drop()
+            raise Refusal(ILLEGAL_VALUE)
+        return first, count, request[5:]
+
+    def _write(self, first: int, count: int, data: bytes) -> None:
         """Only whole blocks are taken, so that no order is ever half the last one."""
         node = self._node
-        first, count = struct.unpack(">HH", request[:4])
-        data = request[5:]
-        if not count or len(data) != 2 * count:
-            is_taken = node.drop()
-        elif first == ORDER and count == 6:
+        if first == ORDER and count == 6:
             boot, number, mode, lease_ms = struct.unpack(">IHHI", data)
             is_taken = node.take_order(boot, number, _named(MODES, mode), lease_ms)
         elif first == COMMAND and count == 4:
             boot, number, action = struct.unpack(">IHH", data)
             is_taken = node.take_command(boot, number, _named(ACTIONS, action))
-        elif first == UPDATE:
+        elif first == UPDATE and count <= _MOST_UPDATE:
             length = data[0] << 8 | data[1]
             is_taken = count == 1 + (length + 1) // 2 or node.drop()
             if is_taken:

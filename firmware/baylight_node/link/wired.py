@@ -20,8 +20,13 @@ class WiredLink:
         while True:
             node.link_idle_ms = 0
             data = bus.read()
+            if not data and (request := listener.take()):
+                answer = rtu.frame(line["address"], registers.answer(request))
+                # A write to flash may have outlasted the master's patience. Only an idle line may
+                # be taken (Modbus over Serial Line, figure 14).
+                data = bus.read()
+                if not data:
+                    bus.write(answer)
             if data:
                 listener.feed(data)
-            elif request := listener.take():
-                await bus.write(rtu.frame(line["address"], registers.answer(request)))
             await asyncio.sleep(silence_ms / 1000)

@@ -7,12 +7,11 @@ import json
 from baylight_node.counting import ticks_between
 from baylight_node.link.backoff import Backoff
 from baylight_node.link.mqtt import CONNECT_S, KEEPALIVE_S, Client, Refused
+from baylight_node.node import Node
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-    from baylight_node.node import Node
 
 JOIN_S = 30
 MAX_ORDER_BYTES = 256
@@ -22,7 +21,7 @@ _SOUND_MS = 5000
 
 
 class WirelessLink:
-    def __init__(self, node: "Node") -> None:
+    def __init__(self, node: Node) -> None:
         self._node = node
         self._broker: dict[str, Any] = node.settings["mqtt"]
         self._root = "baylight/v1/" + node.settings["lot"] + "/nodes/" + node.settings["space"]
@@ -116,7 +115,7 @@ def _parse(payload: bytes) -> "dict[str, Any] | None":
     return message if isinstance(message, dict) else None
 
 
-def _report(node: "Node") -> "dict[str, Any]":
+def _report(node: Node) -> "dict[str, Any]":
     space = node.space
     return {
         "boot": node.boot,

@@ -33,7 +33,7 @@ def install(files: Files, slot: str, size: int, digest: bytes) -> "Iterator[None
         raise UpdateError(WRONG_FORMAT)
 
     slots.settle(files, slot)
-    files.remove(slots.spare(slot))
+    yield from files.removing(slots.spare(slot))
     offset = len(head)
     while offset < size:
         if offset + 5 > size:

@@ -45,12 +45,13 @@ def test_a_stopped_oscillator_reads_zero_until_it_starts_again(chip, plug_in):
 def test_a_node_that_was_busy_for_seconds_reads_no_false_value(chip, plug_in):
     board = plug_in(chip)()
     readings(chip, board, 1)
-    chip.wait_us(6e6)
+    chip.stall_us(6e6)
     found = readings(chip, board, 1)
+    assert len(found) >= 5
     assert found == pytest.approx([60_694_000] * len(found), rel=3e-5)
 
 
-@pytest.mark.parametrize("call_us", [4, 12, 30])
+@pytest.mark.parametrize("call_us", [4, 12, 30, 80])
 def test_counting_on_an_esp32_is_about_as_quiet_as_the_loop_model_assumes(plug_in, call_us):
     chance = random.Random(call_us)
     chip = Chip("esp32")

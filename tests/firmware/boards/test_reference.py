@@ -1,4 +1,5 @@
 import asyncio
+import contextlib
 import subprocess
 from pathlib import Path
 
@@ -78,14 +79,16 @@ def test_the_date_moves_only_forward(chip, plug_in):
     assert chip.date == (2027, 3, 9, 23, 59, 59)
 
 
-@pytest.mark.parametrize(("parity", "code"), [("none", None), ("even", 0), ("odd", 1)])
-async def test_the_bus_is_driven_until_the_last_bit_is_out(chip, plug_in, parity, code):
+@pytest.mark.parametrize(
+    ("parity", "code", "stop_bits"), [("none", None, 2), ("even", 0, 1), ("odd", 1, 1)]
+)
+def test_the_bus_is_driven_until_the_last_bit_is_out(chip, plug_in, parity, code, stop_bits):
     bus = plug_in(chip)().open_bus(19200, parity)
-    assert chip.uart.format == (19200, 8, code, 1)
+    assert chip.uart.format == (19200, 8, code, stop_bits)
     assert bus.read() is None
     chip.uart.received = b"request"
     assert bus.read() == b"request"
-    await bus.write(b"answer")
+    bus.write(b"answer")
     assert [(event, high(chip, outputs)) for event, outputs in chip.uart.events] == [
         (b"answer", {"RS485_DRIVE"}),
         ("last bit out", {"RS485_DRIVE"}),
@@ -93,12 +96,14 @@ async def test_the_bus_is_driven_until_the_last_bit_is_out(chip, plug_in, parity
     assert not high(chip)
 
 
-async def test_a_cancelled_write_lets_go_of_the_bus(chip, plug_in):
-    writing = asyncio.create_task(plug_in(chip)().open_bus(1200, "even").write(bytes(200)))
-    await asyncio.sleep(0)
-    assert high(chip) == {"RS485_DRIVE"}
-    writing.cancel()
-    await asyncio.wait([writing])
+def test_a_write_that_is_interrupted_by_cable_lets_go_of_the_bus(chip, plug_in):
+    def interrupt():
+        raise KeyboardInterrupt
+
+    bus = plug_in(chip)().open_bus(19200, "even")
+    chip.uart.flush = interrupt
+    with pytest.raises(KeyboardInterrupt):
+        bus.write(b"answer")
     assert not high(chip)
 
 
@@ -129,6 +134,16 @@ async def test_a_failed_join_says_why_and_the_next_starts_afresh(
     assert not chip.radio.saves_power
 
 
+async def test_a_stuck_radio_is_restarted(chip, plug_in, no_waiting):
+    chip.radio.networks, chip.radio.is_stuck = {"lot": "open sesame"}, True
+    board = plug_in(chip)(wifi=LOT)
+    for _ in range(6):
+        with contextlib.suppress(OSError):
+            await board.join_network()
+    assert chip.radio.isconnected()
+    assert not chip.radio.saves_power
+
+
 async def test_no_failure_of_the_radio_stops_the_lights(chip, plug_in):
     def fail(*arguments):
         raise RuntimeError("Wifi Unknown Error 0x0101")
@@ -151,14 +166,6 @@ def test_an_esp32_s3_is_refused_before_a_pin_is_touched(plug_in):
     with pytest.raises(ValueError, match="original ESP32"):
         plug_in(chip, chip.modules() | {"esp32": Module()})()
     assert not chip.outputs
-
-
-def test_an_esp32_with_no_counter_is_told_to_upgrade(plug_in):
-    chip = Chip("esp32")
-    modules = chip.modules()
-    del modules["machine"].Counter
-    with pytest.raises(ValueError, match=r"1\.26 or newer"):
-        plug_in(chip, modules)()
 
 
 UNDER_MICROPYTHON = """
@@ -184,7 +191,7 @@ for chip.loop_hz in (60_694, 60_712, 60_694, 0):
     print(node.space.presence, chip.outputs[getattr(pins, kind.upper())["GREEN"]])
 board.set_date(2027, 1, 1)
 asyncio.run(board.join_network())
-asyncio.run(board.open_bus(19200, "even").write(b"answer"))
+board.open_bus(19200, "even").write(b"answer")
 print(board.signal_dbm(), chip.date[0], len(chip.uart.events))
 """
 

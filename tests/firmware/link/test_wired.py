@@ -1,5 +1,6 @@
 """The Modbus device, against frames that pymodbus makes and reads."""
 
+import asyncio
 import random
 
 import pytest
@@ -16,9 +17,11 @@ from pymodbus.pdu.register_message import (
     WriteSingleRegisterRequest,
 )
 
-from baylight_node.link import rtu
+from baylight_node.board import Bus
+from baylight_node.link import rtu, serve
 from baylight_node.link.registers import Registers
 from tests.support.bench_node import CAR, EMPTY, GREEN, RED, bench_node, sense
+from tests.support.skipping_loop import run_skipping_waits
 
 US = 7
 FRAMER = FramerRTU(DecodePDU(is_server=False))
@@ -89,6 +92,7 @@ def test_one_request_gives_an_order_and_reads_its_effect(node):
         (lambda boot: write(100, boot[0], boot[1] ^ 1, 1, 1, 0, 900), 3, 1),
         (lambda boot: write(110, *boot, 1, 3), 3, 1),
         (lambda boot: write(200, 9, 0), 3, 1),
+        (lambda boot: write(200, 242, *[0] * 121), 2, 1),
         (
             lambda boot: ReadWriteMultipleRegistersRequest(
                 60, 1, 100, [*boot, 1, 1, 0, 900], dev_id=US
@@ -101,6 +105,38 @@ def test_one_request_gives_an_order_and_reads_its_effect(node):
 def test_a_bad_request_gets_an_exception_and_changes_nothing(node, request_for, code, dropped):
     assert ask(node, request_for(boot(node))).exception_code == code
     assert (node.board.lamps, node.dropped_orders) == (GREEN, dropped)
+
+
+def test_a_bad_count_is_told_before_a_bad_address(node):
+    read_nowhere, write_nothing = b"\0\x60\0\1", b"\0\x64\0\0\0"
+    assert Registers(node).answer(b"\x17" + read_nowhere + write_nothing) == b"\x97\3"
+
+
+class ScriptedBus(Bus):
+    def __init__(self, *reads):
+        self.reads, self.written = list(reads), []
+
+    def read(self):
+        return self.reads.pop(0) if self.reads else None
+
+    def write(self, frame):
+        self.written.append(frame)
+
+
+@pytest.mark.parametrize(("meanwhile", "answers"), [(None, 1), (b"\x08\3", 0)])
+def test_an_answer_is_held_back_if_the_master_moved_on_while_it_was_made(node, meanwhile, answers):
+    closing = FRAMER.buildFrame(write(100, *boot(node), 1, 4, 0, 0))
+    bus = ScriptedBus(closing, None, meanwhile)
+    node.board.open_bus = lambda baud, parity: bus
+    node.settings["modbus"] = {"address": US, "baud": 19200, "parity": "even"}
+
+    async def story():
+        serving = asyncio.create_task(serve(node))
+        await asyncio.sleep(0.1)
+        serving.cancel()
+
+    run_skipping_waits(story())
+    assert (node.space.mode, len(bus.written)) == ("closed", answers)
 
 
 REQUEST = FRAMER.buildFrame(write(100, 1, 2, 3, 4, 5, 6))

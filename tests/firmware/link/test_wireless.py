@@ -5,9 +5,9 @@ import json
 
 import pytest
 
-from baylight_node.board import Connection
-from baylight_node.link import packets
+from baylight_node.link import packets, serve
 from baylight_node.link.mqtt import Client
+from baylight_node.net.connection import Connection
 from baylight_node.node import LINK_STUCK_MS
 from tests.support.bench_node import GREEN, RED, BenchBoard, bench_node
 from tests.support.skipping_loop import run_skipping_waits
@@ -73,7 +73,7 @@ def with_node(folder, story, heartbeat_s=15, **manners):
         board = RadioBoard(folder, **manners)
         broker = {"host": "broker", "port": 1883}
         node = bench_node(folder, board=board, mqtt=broker, heartbeat_s=heartbeat_s)
-        running = asyncio.create_task(node.run())
+        running = asyncio.create_task(node.run(serve))
         await asyncio.sleep(1)
         await story(node, board)
         assert not running.done()
@@ -137,6 +137,50 @@ def test_a_refused_node_asks_seldom_and_keeps_its_watchdog_fed(tmp_path):
         assert 10 <= len(board.brokers) <= 20
 
     with_node(tmp_path, story, connack=b"\0\5")
+
+
+@pytest.mark.parametrize(
+    ("code", "words", "attempts"),
+    [
+        (1, "refused MQTT 3.1.1", range(6, 12)),
+        (2, "as a client id", range(6, 12)),
+        (3, "not ready", range(20, 45)),
+        (4, "name or password", range(6, 12)),
+    ],
+)
+def test_a_broker_that_says_no_is_quoted_and_a_busy_one_is_soon_asked_again(
+    tmp_path, code, words, attempts
+):
+    async def story(node, board):
+        said = []
+        board.log = said.append
+        await asyncio.sleep(60)
+        assert len(board.brokers) in attempts
+        assert words in said[-1]
+
+    with_node(tmp_path, story, connack=bytes([0, code]))
+
+
+@pytest.mark.parametrize(
+    ("first", "body"),
+    [
+        pytest.param(0x00, b"", id="a reserved kind"),
+        pytest.param(0xC0, b"", id="a kind that only clients send"),
+        pytest.param(0xD1, b"", id="a reserved flag"),
+        pytest.param(0x40, b"\0\1\0", id="a wrong length"),
+        pytest.param(0x40, bytes(2000), id="an oversized answer"),
+        pytest.param(0x36, b"\0\1t\0\1", id="QoS 3"),
+        pytest.param(0x30, b"\0\1\xff", id="a topic that is not UTF-8"),
+        pytest.param(0x30, b"\0\1\0", id="a null in a topic"),
+    ],
+)
+def test_a_breach_of_the_protocol_ends_the_connection(tmp_path, first, body):
+    async def story(node, board):
+        board.brokers[0].send(first, body)
+        await asyncio.sleep(1)
+        assert [broker.is_closed for broker in board.brokers] == [True, False]
+
+    with_node(tmp_path, story)
 
 
 def test_a_reservation_outlasts_the_broker_until_its_lease_ends(tmp_path):

@@ -1,6 +1,7 @@
 """An update through the real boot.py and receiver, with the power cut at every write."""
 
 import contextlib
+import hashlib
 import hmac
 import itertools
 import os
@@ -16,6 +17,7 @@ from baylight_gateway.protocol import node_update as wire
 from baylight_gateway.protocol.node_update import State, Step, UpdateStatus
 from baylight_node import files
 from baylight_node.update import codes
+from baylight_node.update.install import install as unpack
 from baylight_node.update.receiver import MAX_IMAGE_BYTES, TRIAL_MS
 from baylight_node.update.signing import sign
 from tests.support.bench_node import UPDATE_KEY, bench_node, image_of, run
@@ -215,3 +217,14 @@ def test_random_frames_change_nothing(flash):
 @given(st.binary(max_size=64), st.binary(max_size=200))
 def test_signatures_are_hmac_sha256(key, message):
     assert sign(key, message) == hmac.digest(key, message, "sha256")
+
+
+def test_the_spare_slot_is_emptied_a_file_at_a_time(tmp_path):
+    flash = files.Files(str(tmp_path))
+    for number in range(30):
+        flash.append(f"b/node/{number}.mpy", b"old")
+    image = image_of(NEW)
+    flash.append(codes.IMAGE, image)
+    steps = unpack(flash, "a", len(image), hashlib.sha256(image).digest())
+    left = [30] + [len(list(tmp_path.glob("b/node/[0-9]*.mpy"))) for _ in steps]
+    assert set(left) == set(range(31))

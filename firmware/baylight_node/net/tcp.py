@@ -6,9 +6,10 @@ has only a handful.
 
 import asyncio
 import errno
+import gc
 import socket
 
-from baylight_node.board import Connection
+from baylight_node.net.connection import Connection
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,9 +21,11 @@ _IPPROTO_TCP = 6
 class TcpConnection(Connection):
     """Connecting, and the TLS handshake, go on in the first `write`."""
 
-    def __init__(self, host: str, port: int, authority: "bytes | None") -> None:
-        found: Any = socket.getaddrinfo(host, port, 0, socket.SOCK_STREAM)[0]
+    def __init__(self, address: str, port: int, name: str, authority: "bytes | None") -> None:
+        """`name` is what the broker's certificate must say."""
+        found: Any = socket.getaddrinfo(address, port, 0, socket.SOCK_STREAM)[0]
         self._socket: Any = socket.socket(found[0], socket.SOCK_STREAM)
+        self._owes_handshake = bool(authority)
         try:
             self._socket.setblocking(False)
             self._send_promptly()
@@ -31,13 +34,12 @@ class TcpConnection(Connection):
             except OSError as error:
                 if error.errno != errno.EINPROGRESS:
                     raise
-            if authority:
-                self._secure(host, authority)
+            self._outer: Any = self._secure(name, authority) if authority else self._socket
         except BaseException:
             self._socket.close()
             raise
         stream: Any = asyncio.StreamReader
-        self._stream = stream(self._socket)
+        self._stream = stream(self._outer)
 
     async def read(self, most: int) -> bytes:
         data: bytes = await self._stream.read(most)
@@ -46,9 +48,20 @@ class TcpConnection(Connection):
     async def write(self, data: bytes) -> None:
         # Not `Stream.write`, which tries at once: a socket that is still connecting refuses.
         self._stream.out_buf = data
-        await self._stream.drain()
+        collect_after_bytes: Any = gc.threshold()
+        if self._owes_handshake:
+            # On a Pico, Mbed TLS takes megabytes from this heap, a few bytes at a time, and gives
+            # them back (py/malloc.c). Collecting as often as main.py asks would add seconds.
+            gc.threshold(-1)
+        try:
+            await self._stream.drain()
+        finally:
+            self._owes_handshake = False
+            gc.threshold(collect_after_bytes)
 
     def close(self) -> None:
+        self._outer.close()
+        # After a failed handshake, TLS forgets the socket under it (extmod/modtls_mbedtls.c).
         self._socket.close()
 
     def _send_promptly(self) -> None:
@@ -57,13 +70,12 @@ class TcpConnection(Connection):
         except OSError:
             pass
 
-    def _secure(self, host: str, authority: bytes) -> None:
+    def _secure(self, name: str, authority: bytes) -> "Any":
         import ssl
 
         context: Any = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         context.verify_mode = ssl.CERT_REQUIRED
         context.load_verify_locations(cadata=authority)
-        self._socket = context.wrap_socket(
-            self._socket, server_hostname=host, do_handshake_on_connect=False
+        return context.wrap_socket(
+            self._socket, server_hostname=name, do_handshake_on_connect=False
         )
-        self._socket.setblocking(False)

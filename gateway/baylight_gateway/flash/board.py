@@ -18,6 +18,9 @@ from baylight_gateway.nodes.bundle import Bundle, root_files
 
 SLOT = "a"
 SELF_TEST_S = 30
+OLDEST_MICROPYTHON = (1, 26)
+"""Older ones load the same .mpy files, but lack an ESP32's `Counter`. Older still, a Pico's
+`UART.flush` returns a byte early (ports/rp2/machine_uart.c)."""
 
 _LOOK = """\
 import binascii, json, machine, os, sys
@@ -35,7 +38,7 @@ except Exception:
 about = sys.implementation
 print(repr((
     binascii.hexlify(machine.unique_id()).decode(), getattr(about, '_machine', sys.platform),
-    getattr(about, '_mpy', 0) & 255, radio, space, os.listdir(),
+    tuple(about.version[:2]), getattr(about, '_mpy', 0) & 255, radio, space, os.listdir(),
 )))
 """
 _REMOVE = """\
@@ -60,6 +63,7 @@ class Board:
 
     id: str
     model: str
+    version: tuple[int, int]
     mpy_version: int
     has_wifi: bool
     space: tuple[str, str] | None
@@ -72,6 +76,11 @@ def look_at(cable: Cable) -> Board:
 
 
 def check_fit(board: Board, bundle: Bundle, settings: dict[str, Any]) -> None:
+    if board.version < OLDEST_MICROPYTHON:
+        has, needs = (".".join(map(str, each)) for each in (board.version, OLDEST_MICROPYTHON))
+        raise BoardError(
+            f"This board has MicroPython {has}, and needs {needs} or newer.\n{GET_MICROPYTHON}"
+        )
     if board.mpy_version != bundle.files["baylight_node/start.mpy"][1]:
         raise BoardError(f"This board's MicroPython cannot run the firmware.\n{GET_MICROPYTHON}")
     if "wifi" in settings and not board.has_wifi:

@@ -114,6 +114,19 @@ def test_a_board_without_wifi_is_refused_untouched(new_board, settings):
     assert board.files() == {}
 
 
+def test_an_old_micropython_is_refused_untouched(new_board, settings):
+    board = new_board().plug_in()
+    board.garble = lambda command: command.replace(b"about.version", b"(1, 23, 0)")
+    with pytest.raises(BoardError, match=r"has MicroPython 1\.23, and needs 1\.26 or newer"):
+        flash(board, settings["A01"])
+    assert board.files() == {}
+
+
+def test_the_firmware_is_plain_bytecode_for_a_32_bit_board():
+    heads = {data[:4] for name, data in build_bundle().files.items() if name.endswith(".mpy")}
+    assert heads == {b"M" + bytes([6, 0, 31])}  # Version, no native code, bits in a small int.
+
+
 def test_a_silent_port_says_how_to_install_micropython(monkeypatch):
     monkeypatch.setattr(cable, "PROMPT_S", 0.02)
     master, slave = os.openpty()

@@ -1,8 +1,10 @@
 """An RS-485 line, on which the gateway is the Modbus master."""
 
 import asyncio
+import contextlib
 import logging
 import struct
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import serial
@@ -11,7 +13,13 @@ from pymodbus.exceptions import ModbusException
 
 from baylight_gateway.site.buses import Bus
 
-_LONGEST_EXCHANGE_BITS = 11 * (256 + 21)
+_CHARACTER_BITS = 11
+_FRAMING_BYTES = 18
+"""Of a request that writes and reads, and of its answer."""
+_WRITE_S = 1.0
+# Above 19,200 baud frames lie 1.75 ms apart (Modbus over Serial Line, 2.5.1.1), and pymodbus
+# waits only 1 ms after an answer.
+_FAST_BAUD, _FAST_GAP_S = 19200, 0.00075
 
 
 class PortError(Exception):
@@ -25,11 +33,7 @@ class Line:
         # It would log an error for each poll of a dead node, for as long as that is dead.
         logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
         self._bus = bus
-        self._parity = bus.parity[0].upper()
-        self._timeout_s = bus.answer_s + _LONGEST_EXCHANGE_BITS / bus.baud
-        self._client = ModbusSerialClient(
-            bus.device, baudrate=bus.baud, parity=self._parity, timeout=self._timeout_s, retries=0
-        )
+        self._client = ModbusSerialClient(bus.device, baudrate=bus.baud, retries=0)
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="rs485")
 
     async def exchange(
@@ -50,9 +54,13 @@ class Line:
     def _exchange(
         self, address: int, first: int, count: int, written: tuple[int, bytes] | None
     ) -> bytes | None:
-        client = self._client
+        client, bus = self._client, self._bus
         if not client.connected:
             self._open()
+        if bus.baud > _FAST_BAUD:
+            time.sleep(_FAST_GAP_S)
+        characters = _FRAMING_BYTES + 2 * count + (len(written[1]) if written else 0)
+        client.comm_params.timeout_connect = bus.answer_s + characters * _CHARACTER_BITS / bus.baud
         try:
             if written is None:
                 answer = client.read_holding_registers(first, count=count, device_id=address)
@@ -74,14 +82,20 @@ class Line:
 
     def _open(self) -> None:
         """Not by pymodbus, which keeps the cause of a failure to itself."""
+        bus = self._bus
         try:
-            self._client.socket = serial.Serial(
-                self._bus.device,
-                self._bus.baud,
-                parity=self._parity,
-                timeout=self._timeout_s,
-                write_timeout=self._timeout_s,
+            self._client.socket = port = serial.Serial(
+                bus.device,
+                bus.baud,
+                parity=bus.parity[0].upper(),
+                stopbits=2 if bus.parity == "none" else 1,  # Modbus over Serial Line, 2.5.1.
+                timeout=bus.answer_s,
+                write_timeout=_WRITE_S,
                 exclusive=True,
             )
         except Exception as error:  # pyserial lets termios.error and ValueError through.
             raise PortError(error.args[-1]) from None
+        # An FTDI adapter holds a short answer back for its latency timer, which this sets to 1 ms
+        # (Linux's ftdi_sio.c). Other ports refuse.
+        with contextlib.suppress(ValueError, NotImplementedError):
+            port.set_low_latency_mode(True)

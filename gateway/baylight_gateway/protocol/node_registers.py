@@ -13,7 +13,11 @@ MAX_UPDATE_FRAME_BYTES = 240
 
 _STATE = struct.Struct(">HHIHHHHHHIHH")
 _HEALTH = struct.Struct(">IHI32s16s16s")
-STATE_BYTES, REPORT_BYTES = _STATE.size, _STATE.size + _HEALTH.size
+REPORT_BYTES = _STATE.size + _HEALTH.size
+NUMBERS_BYTES = 38
+"""A report up to its texts."""
+MARK, MARK_BYTES = 2, 6
+"""`boot` and `sequence`, of which one changes whenever a node has news."""
 
 _PRESENCES = ("unknown", "vacant", "occupied", "fault")
 _LIGHTS = ("off", "green", "red", "yellow_blink", "red_blink", "fault")
@@ -36,7 +40,7 @@ def decode_report(data: bytes, lot: str, space: str) -> Report:
     """ValueError, with words for the operator, if the registers are not that space's node's."""
     version, name_check, boot, sequence, *state = _STATE.unpack_from(data)
     presence, light, entered_on, arrivals, mode, lease_ms, order, command = state
-    uptime_s, dropped_orders, tenths_hz, *texts = _HEALTH.unpack_from(data, STATE_BYTES)
+    uptime_s, dropped_orders, tenths_hz, *texts = _HEALTH.unpack_from(data, _STATE.size)
     if version != MAP_VERSION:
         raise ValueError("it is not a Baylight node, or its firmware is newer than the gateway")
     if name_check != _crc(f"{lot}/{space}".encode()):

@@ -5,19 +5,8 @@ import contextlib
 import itertools
 import json
 import math
-import time
-from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes
-from cryptography.hazmat.primitives.asymmetric import ec
-from cryptography.hazmat.primitives.serialization import (
-    BestAvailableEncryption,
-    Encoding,
-    NoEncryption,
-    PrivateFormat,
-)
 from ocpp.messages import get_validator
 from websockets.asyncio.client import connect
 
@@ -28,6 +17,7 @@ from baylight_gateway.chargers.server import ChargerServer
 from baylight_gateway.clock import ManualClock
 from baylight_gateway.site import Secrets, Site
 from tests.support.programs import free_port
+from tests.support.waiting import until
 
 VERSIONS = ["1.6", "2.0.1", "2.1"]
 CARD = "04A1B2C3"
@@ -36,37 +26,14 @@ V2G_CAR = Car(wanted_kwh=20, capacity_kwh=60, soc_percent=50, can_discharge=True
 
 
 async def soon(condition, timeout_s=60):
-    """Like `waiting.until`, but polls faster: these tests wait hundreds of times."""
-    deadline = time.monotonic() + timeout_s
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        await asyncio.sleep(0.001)
-    return result
+    """It polls fast, since these tests wait hundreds of times."""
+    return await until(condition, timeout_s=timeout_s, every_s=0.001)
 
 
 def check_schema(version, action, payload, is_call=True):
     """Against the Open Charge Alliance's schemas, as the `ocpp` package ships them."""
     validator = get_validator(2 if is_call else 3, action, version, parse_float=Decimal)
     validator.validate(json.loads(json.dumps(payload), parse_float=Decimal))
-
-
-def write_certificate(folder, name="localhost", passphrase=None):
-    """A self-signed certificate and its key, as the settings that name them."""
-    key = ec.generate_private_key(ec.SECP256R1())
-    subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
-    now = datetime.now(UTC)
-    certificate = (
-        x509.CertificateBuilder(subject, subject, key.public_key(), x509.random_serial_number())
-        .not_valid_before(now - timedelta(days=1))
-        .not_valid_after(now + timedelta(days=1))
-        .add_extension(x509.SubjectAlternativeName([x509.DNSName(name)]), critical=False)
-        .sign(key, hashes.SHA256())
-    )
-    lock = BestAvailableEncryption(passphrase) if passphrase else NoEncryption()
-    cert_file, key_file = folder / f"{name}.crt", folder / f"{name}.key"
-    cert_file.write_bytes(certificate.public_bytes(Encoding.PEM))
-    key_file.write_bytes(key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, lock))
-    return {"cert_file": cert_file, "key_file": key_file}
 
 
 class MemoryJournal:

@@ -12,9 +12,9 @@ def wait_for(condition, what="the condition", timeout_s=60):
     return result
 
 
-async def until(condition, what="the condition", timeout_s=60):
+async def until(condition, what="the condition", timeout_s=60, every_s=0.01):
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
         assert time.monotonic() < deadline, f"timed out waiting for {what}"
-        await asyncio.sleep(0.01)
+        await asyncio.sleep(every_s)
     return result

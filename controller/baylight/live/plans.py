@@ -15,7 +15,7 @@ from baylight.live.keeper import Keeper
 from baylight.live.overrides import Overrides
 from baylight.live.planning import Planning
 from baylight.live.sessions import Mode, Session, Sessions
-from baylight.store import queries, tables
+from baylight.live.shelf import Shelf
 from baylight.store.database import Database, Row
 from baylight_gateway.clock import Clock
 from baylight_gateway.protocol.status import OutletStatus
@@ -51,7 +51,8 @@ class Plans:
     ) -> None:
         self._site, self._database, self._sessions = site, database, sessions
         self._gateways, self._keeper, self._clock = gateways, keeper, clock
-        self.overrides = Overrides.model_validate(queries.document(database, "overrides") or {})
+        self._shelf = Shelf("overrides", Overrides, database, keeper)
+        self.overrides = self._shelf.get()
         self.in_force = self.overrides.applied_to(site)
         """The site with the operator's overrides."""
         self._lots = {lot.id: _Upkeep(self._planning(self.in_force, lot.id)) for lot in site.lots}
@@ -86,8 +87,7 @@ class Plans:
             await self._keeper.save()  # The new planners learn from the database.
             site = overrides.applied_to(self._site)
             made = {lot: await asyncio.to_thread(self._planning, site, lot) for lot in self._lots}
-            row = {"kind": "overrides", "name": "", "body": overrides.model_dump(mode="json")}
-            self._keeper.unsaved.put(tables.documents, row)
+            self._shelf.put("", overrides)
             self.overrides, self.in_force = overrides, site
             for lot, upkeep in self._lots.items():
                 upkeep.planning, upkeep.due_at, upkeep.departed = made[lot], 0, []

@@ -8,9 +8,9 @@ from baylight.arrays import Flags, Floats
 from baylight.optimizers.errors import BrokenPlan
 
 
-def require_same(planned: Collection[str], ids: Collection[str]) -> None:
+def require_same(planned: Collection[str], ids: Collection[str], rule: str = "") -> None:
     if odd := set(planned) ^ set(ids):
-        raise BrokenPlan(f"{min(odd)} is in only one of the plan and the problem.")
+        raise BrokenPlan(f"{rule}{min(odd)} is in only one of the plan and the problem.")
 
 
 def power_table(power_kw: Mapping[str, Sequence[float]], ids: Sequence[str], slots: int) -> Floats:

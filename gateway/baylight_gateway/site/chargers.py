@@ -1,11 +1,10 @@
 """Chargers, and the server that they call."""
 
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
 
-from pydantic import Field, StringConstraints, field_validator, model_validator
+from pydantic import Field, StringConstraints, model_validator
 
-from baylight_gateway.site.base import Id, Section, SitePath
+from baylight_gateway.site.base import Id, Section, SitePath, ZoneName
 
 CARD_PATTERN = r"^[A-Za-z0-9*_=:+|@.-]{1,36}$"
 
@@ -30,20 +29,11 @@ class Quirks(Section):
     whole_numbers: bool = False
     zero_default: bool = True
     """False for a model that ends every session while its default is 0 A."""
-    timezone: str | None = None
+    timezone: ZoneName | None = None
     """Of timestamps that name no zone, if it is not the site's."""
     energy_scale: float = Field(1, gt=0, le=1e6)
     session_energy: bool = False
     """Its readings count from the start of the session, though its register does not."""
-
-    @field_validator("timezone")
-    @classmethod
-    def _zone_exists(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f"{name!r} is not a time zone; write one like Europe/Oslo") from None
-        return name
 
 
 class Charger(Section):

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, field_validator, model_validator
 
 from baylight_gateway.errors import InputError
-from baylight_gateway.site.base import Id, Section, SitePath
+from baylight_gateway.site.base import Id, Section, SitePath, ZoneName
 from baylight_gateway.site.buses import check_buses
 from baylight_gateway.site.chargers import Charger, OcppServer
 from baylight_gateway.site.charging import Charging
@@ -101,7 +101,7 @@ class Lot(Section):
 class Site(Section):
     version: Literal[1]
     name: str = Field("Baylight", max_length=100)
-    timezone: str = "UTC"
+    timezone: ZoneName = "UTC"
     currency: str = Field("EUR", pattern=r"^[A-Z]{3}$")
     map_file: SitePath | None = None
     """Roads, for distances and times. Only the controller reads it."""
@@ -161,15 +161,6 @@ class Site(Section):
         if sum(int(count) for count in counts if count.isdecimal() and len(count) < 5) > MAX_SPACES:
             raise ValueError(f"they have more than {MAX_SPACES:,} spaces, which is the limit")
         return lots
-
-    @field_validator("timezone")
-    @classmethod
-    def _zone_exists(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f"{name!r} is not a time zone; write one like Europe/Oslo") from None
-        return name
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:

@@ -1,4 +1,4 @@
-"""`baylight solve parking` on a problem as users have it, and `baylight experiment parking`."""
+"""`baylight solve parking` on a problem as users have it."""
 
 import json
 from datetime import datetime
@@ -10,7 +10,6 @@ from typer.testing import CliRunner
 from baylight.cli import build_app
 from baylight.inputs.reading import Unusable
 from baylight.inputs.sheets.moments import Moments
-from baylight.simulation.experiments.parking import experiment
 from tests.support.lots import at
 
 HOME, LOT = at(-5000), at(0)
@@ -122,18 +121,3 @@ def test_times_of_day_run_overnight_and_across_a_change_of_clocks():
     assert hours == [[10, 17], [-4, 1], [19, 20]]
     with pytest.raises(Unusable, match="day or the month first"):
         moments.instant("05/06/2027 10:00")
-
-
-def test_the_experiment_writes_its_four_tests(tmp_path, monkeypatch):
-    for name, few in {"FACILITIES": (5,), "SCALES": (50, 100), "LOSSES": (0, 0.8)}.items():
-        monkeypatch.setattr(experiment, name, few)
-    out = tmp_path / "page.html"
-    flags = "--cases", 1, "--most-vehicles", 100, "--json", "--out", out
-    results = json.loads(baylight("experiment", "parking", *flags).stdout)
-    assert results["by_vehicles"][0]["percent"]["fast"] >= 99.9
-    assert results["by_scale"][0]["percent"][0] < results["by_scale"][1]["percent"][0] == 100
-    (trace,) = results["traces"]
-    assert max(filter(None, trace["primal"])) <= trace["optimum"] <= min(trace["dual"]) + 1e-6
-    clear, lossy = (each["iterations"] for each in results["by_loss"])
-    assert sum(clear) < sum(lossy)
-    assert all(f"Test {number}" in out.read_text() for number in "1234")

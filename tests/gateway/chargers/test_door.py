@@ -8,7 +8,8 @@ from websockets.exceptions import InvalidStatus
 
 from baylight_gateway.chargers.interface import Outcome
 from baylight_gateway.errors import InputError
-from tests.support.chargers import VERSIONS, Rig, soon, write_certificate
+from tests.support.certificates import write_certificate
+from tests.support.chargers import VERSIONS, Rig, soon
 
 KEY = "00ff7a3b00ff7a3b00ff7a3b00ff7a3b"
 

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from baylight_gateway.chargers.interface import Outcome
-from tests.support.chargers import CARD, VERSIONS, soon, write_certificate
+from tests.support.certificates import write_certificate
+from tests.support.chargers import CARD, VERSIONS, soon
 from tests.support.programs import program
 
 PEER = Path(__file__).with_name("peer")

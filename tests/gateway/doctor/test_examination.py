@@ -12,7 +12,7 @@ from baylight_gateway.protocol import topics
 from baylight_gateway.protocol.status import Health, Status
 from baylight_gateway.setup.refresh import refresh
 from baylight_gateway.site.secrets import gateway_user
-from tests.support.chargers import write_certificate
+from tests.support.certificates import write_certificate
 from tests.support.installed import Client, Systemd, editing, new_site, read, stand_in
 
 

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from baylight.inputs.reading import Reading
     from baylight.simulation.replay.outcome import Figures, Outcome
 
-Policy = Literal["baylight", "fcfs", "edf", "llf", "uncontrolled", "hindsight"]
 Objective = Literal["cost", "energy", "fulfilled", "profit", "solar"]
 
 LEAST_KW, MOST_KW = 0.1, 100_000
@@ -46,7 +45,9 @@ def simulate(
         bool, typer.Option("--prorate", help="Bill demand only for the days replayed.")
     ] = False,
     solar: Annotated[Path | None, flag("FILE", "The site's own generation.")] = None,
-    policy: Annotated[Policy, typer.Option(help="Who gets power.")] = "baylight",
+    policy: Annotated[
+        str, flag("NAME", "Who gets power: baylight, fcfs, edf, llf, uncontrolled or hindsight.")
+    ] = "baylight",
     objective: Annotated[
         Objective | None, typer.Option(help="Without it: profit with a tariff, else energy.")
     ] = None,
@@ -83,9 +84,11 @@ def simulate(
     from baylight.inputs.sessions import read_sessions
     from baylight.simulation.replay.caveats import caveats
     from baylight.simulation.replay.chargers import Chargers
-    from baylight.simulation.replay.outcome import run
+    from baylight.simulation.replay.outcome import POLICIES, run
     from baylight.simulation.replay.study import study_of
 
+    if policy not in POLICIES:
+        raise InputError(f"--policy must be one of {', '.join(POLICIES)}, not {policy!r}.")
     _within("--limit-kw", limit_kw, LEAST_KW, MOST_KW)
     _within("--charger-kw", charger_kw, LEAST_KW, MOST_KW)
     _within("--sell-per-kwh", sell_per_kwh, 0, DEAREST_PER_KWH)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from baylight.arrays import Floats
-from baylight.inputs.fleets.legs import Streets
 from baylight.inputs.fleets.model import Facility, Horizon, Vehicle
+from baylight.inputs.fleets.streets import Streets
 from baylight.inputs.roads.model import MAX_SNAP_M
 from baylight.inputs.values.cells import quoted
 from baylight.optimizers.errors import BadProblem

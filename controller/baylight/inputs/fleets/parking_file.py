@@ -10,9 +10,9 @@ import numpy as np
 
 from baylight.inputs.document import Document
 from baylight.inputs.fleets.formulation import Formulation
-from baylight.inputs.fleets.legs import Streets
 from baylight.inputs.fleets.model import Facility, Horizon, Vehicle
-from baylight.inputs.fleets.vehicles import is_fleet, vehicles_in
+from baylight.inputs.fleets.sheets import is_fleet, vehicles_in
+from baylight.inputs.fleets.streets import Streets
 from baylight.inputs.reading import Notes, Unusable
 from baylight.inputs.roads import read_roads
 from baylight.inputs.sheets.moments import Moments

@@ -12,10 +12,10 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from baylight.live.fleets.shelf import Shelf
 from baylight.live.keeper import Keeper
 from baylight.live.reservations import Book, Conflict, Point, Request, Wishes
-from baylight.live.reservations.request import ENDED, IdTag, Status
+from baylight.live.reservations.request import ENDED, MAX_STAY_HOURS, IdTag, Status
+from baylight.live.shelf import Shelf
 from baylight.store.database import Database
 from baylight_gateway.clock import Clock
 
@@ -47,7 +47,7 @@ class Stop(BaseModel):
             charger=self.charger,
             need_kwh=self.need_kwh if self.charger else None,
             leave_at=datetime.fromtimestamp(self.leave_at, UTC),
-            stay_hours=min(max(self.leave_at - self.arrive_at, 60) / 3600, 24 * 60),
+            stay_hours=min(max(self.leave_at - self.arrive_at, 60) / 3600, MAX_STAY_HOURS),
             max_distance_m=1e9,
             max_cost=1e12,
             cost_weight=0,

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 
-from baylight.inputs.fleets.legs import Streets
+from baylight.inputs.fleets.streets import Streets
 from baylight.inputs.sheets.moments import Moments
 from baylight.live.fleets.bookings import Booking, Bookings
 from baylight.live.fleets.fleet import Fleet

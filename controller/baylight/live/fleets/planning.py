@@ -7,8 +7,8 @@ import numpy as np
 
 from baylight.arrays import Ints
 from baylight.inputs.fleets.formulation import Formulation, Visit
-from baylight.inputs.fleets.legs import Streets
 from baylight.inputs.fleets.model import Facility, Horizon, Vehicle
+from baylight.inputs.fleets.streets import Streets
 from baylight.live.fleets.bookings import Stop
 from baylight.live.fleets.fleet import Fleet, Trip
 from baylight.live.fleets.room import Kind, horizon_for

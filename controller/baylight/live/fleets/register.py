@@ -5,8 +5,8 @@ import secrets
 from typing import Generic
 
 from baylight.live.fleets.bookings import Bookings
-from baylight.live.fleets.shelf import Body, Shelf
 from baylight.live.reservations import Conflict
+from baylight.live.shelf import Body, Shelf
 
 
 class Register(Generic[Body]):

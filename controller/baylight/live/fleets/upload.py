@@ -8,7 +8,7 @@ from pathlib import Path
 from baylight.inputs.document import Document
 from baylight.inputs.fleets.model import Vehicle
 from baylight.inputs.fleets.parking_file import Period, timed
-from baylight.inputs.fleets.vehicles import is_fleet, vehicles_in
+from baylight.inputs.fleets.sheets import is_fleet, vehicles_in
 from baylight.inputs.sheets.moments import Moments
 from baylight.inputs.values.cells import quoted
 from baylight.live.fleets.fleet import Demand

@@ -18,7 +18,8 @@ from baylight.live.regulation.source import Source
 from baylight.live.regulation.tally import Tally
 from baylight.live.reservations import Book
 from baylight.live.sessions import Session, Sessions
-from baylight.store import queries, tables
+from baylight.live.shelf import Shelf
+from baylight.store import tables
 from baylight.store.database import Database
 from baylight_gateway.clock import Clock
 from baylight_gateway.protocol.orders import Setpoints
@@ -59,7 +60,8 @@ class Regulating:
         clock: Clock,
     ) -> None:
         self.terms, self.source = terms, Source(book.site, terms, secrets, clock)
-        self.switch = Switch.model_validate(queries.document(database, "regulation") or {})
+        self._shelf = Shelf("regulation", Switch, database, keeper)
+        self.switch = self._shelf.get()
         self._book, self._sessions, self._gateways = book, sessions, gateways
         self._plans, self._keeper, self._clock = plans, keeper, clock
         self._started_at = clock.monotonic()
@@ -89,8 +91,7 @@ class Regulating:
     async def stop_discharge(self, stopped: bool) -> None:
         """A stop goes out before it is on disk, since the disk may be the reason for it."""
         switch = Switch(discharge_stopped=stopped)
-        row = {"kind": "regulation", "name": "", "body": switch.model_dump()}
-        self._keeper.unsaved.put(tables.documents, row)
+        self._shelf.put("", switch)
         if stopped:
             self.switch = switch
             self.step()

@@ -13,6 +13,8 @@ from baylight_gateway.site.spaces import Size
 Status = Literal["waiting", "offered", "reserved", "parked", "left", "cancelled", "expired"]
 ENDED: tuple[Status, ...] = ("left", "cancelled", "expired")
 
+MAX_STAY_HOURS = 24 * 60
+
 IdTag = Annotated[str, Field(pattern=r"^[ -~]{1,20}$")]
 
 
@@ -34,7 +36,7 @@ class Wishes(BaseModel):
     max_travel_s: float | None = Field(None, gt=0)
     cost_weight: float = Field(0.5, ge=0, le=1)
     """1 cares only for the price, and 0 only for the distance."""
-    stay_hours: float = Field(2, gt=0, le=24 * 60)
+    stay_hours: float = Field(2, gt=0, le=MAX_STAY_HOURS)
     auto_accept: bool = False
     destination: Point | None = None
     speed_m_s: float = Field(8, ge=0.1, le=70)

@@ -17,7 +17,7 @@ _PAIRS_AT_ONCE = 30_000
 def check(problem: Problem, assignments: Mapping[str, str | None]) -> float:
     """Return the plan's objective (8), or raise BrokenPlan naming the rule that it breaks."""
     costs = Costs(problem.users, problem.resources, problem.holding_growth_per_s)
-    require_same(assignments, [user.id for user in problem.users])
+    require_same(assignments, [user.id for user in problem.users], "(9): ")
     names = [assignments[user.id] for user in problem.users]
     if unknown := {name for name in names if name is not None} - costs.index_of.keys():
         raise BrokenPlan(f"(9): there is no resource {min(unknown)}.")

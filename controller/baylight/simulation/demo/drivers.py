@@ -8,6 +8,7 @@ from typing import Any
 
 import httpx
 
+from baylight.live.reservations.request import MAX_STAY_HOURS
 from baylight.simulation.demo.memory import Errand
 from baylight.simulation.demo.world import Bay, World
 from baylight_gateway.site.geography import to_degrees
@@ -107,7 +108,9 @@ class Driver:
             "plate": f"{letters} {chance.randrange(1000, 10_000)}",
         }
         if visit.stated_leave_at is not None:
-            wishes["stay_hours"] = min((visit.stated_leave_at - visit.arrive_at) / 3600, 24 * 60)
+            wishes["stay_hours"] = min(
+                (visit.stated_leave_at - visit.arrive_at) / 3600, MAX_STAY_HOURS
+            )
         if visit.stated_kwh is not None:
             wishes["need_kwh"] = min(visit.stated_kwh, 1000)
         if visit.would_give and self._world.site.regulation is not None:

@@ -9,10 +9,10 @@ from baylight.simulation.replay.chargers import STEP_H
 from baylight.simulation.replay.hindsight import hindsight
 from baylight.simulation.replay.live_policy import LivePolicy
 from baylight.simulation.replay.lot import Charged, Progress, as_history, replay, statements
-from baylight.simulation.replay.policies import InLine
+from baylight.simulation.replay.policies import QUEUES, InLine
 from baylight.simulation.replay.study import Study
 
-POLICIES = ("baylight", "fcfs", "edf", "llf", "uncontrolled", "hindsight")
+POLICIES = ("baylight", *QUEUES, "uncontrolled", "hindsight")
 FULFILLED_KWH = 0.01
 BROKEN_KWH = 0.1
 

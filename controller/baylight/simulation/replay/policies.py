@@ -1,7 +1,8 @@
 """Who gets power. A policy is shown the cars that are here, and nothing else of the log."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -51,30 +52,52 @@ class Policy(Protocol):
 
 @dataclass(frozen=True)
 class InLine:
-    """Each car in turn takes all it can: by arrival, by departure or by laxity."""
+    """Each car in turn takes all it can, in the order of one of `QUEUES`, or else uncontrolled."""
 
     name: str
     chargers: Chargers
     settings: Charging
 
     def wishes(self, sight: Sight) -> Wishes:
-        assumed_at = sight.arrived_at + self.settings.default_stay_hours * 3600
-        place = np.where(np.isnan(sight.stated_leave_at), assumed_at, sight.stated_leave_at)
-        if self.name == "llf":
-            assumed_kwh = self.settings.default_need_kwh
-            need_kwh = np.where(np.isnan(sight.stated_kwh), assumed_kwh, sight.stated_kwh)
-            place = place - (need_kwh - sight.delivered_kwh) / self.chargers.max_kw * 3600
-        elif self.name != "edf":
-            place = sight.arrived_at
-        line = np.argsort(place, kind="stable")
         if self.name == "uncontrolled":
-            return Wishes(np.zeros(len(line)), np.inf, line)
+            return Wishes(
+                np.zeros(len(sight.ids)), np.inf, np.argsort(sight.arrived_at, kind="stable")
+            )
+        line = np.argsort(QUEUES[self.name].rank(sight, self), kind="stable")
         if self.settings.stop_at_need:
             line = line[~(sight.delivered_kwh >= sight.stated_kwh)[line]]
-        return Wishes(np.zeros(len(place)), sight.room_kw, line)
+        return Wishes(np.zeros(len(sight.ids)), sight.room_kw, line)
+
+    def leave_at(self, sight: Sight) -> Floats:
+        """As stated, or else as the settings assume. So is the next."""
+        assumed_at = sight.arrived_at + self.settings.default_stay_hours * 3600
+        return np.where(np.isnan(sight.stated_leave_at), assumed_at, sight.stated_leave_at)
+
+    def lacking_kwh(self, sight: Sight) -> Floats:
+        assumed_kwh = self.settings.default_need_kwh
+        need_kwh = np.where(np.isnan(sight.stated_kwh), assumed_kwh, sight.stated_kwh)
+        return need_kwh - sight.delivered_kwh
 
     def metered(self, now: float, import_kw: float) -> None:
         """It takes no notice of peaks."""
 
     def left(self, session: PastSession) -> None:
         """It learns nothing."""
+
+
+class Queue(NamedTuple):
+    """The car of least rank is first. `serves` is for a report's legend."""
+
+    serves: str
+    rank: Callable[[Sight, InLine], Floats]
+
+
+def _laxity(sight: Sight, line: InLine) -> Floats:
+    return line.leave_at(sight) - line.lacking_kwh(sight) / line.chargers.max_kw * 3600
+
+
+QUEUES = {
+    "fcfs": Queue("cars as they came", lambda sight, _: sight.arrived_at),
+    "edf": Queue("the earliest departure first", lambda sight, line: line.leave_at(sight)),
+    "llf": Queue("the least slack first", _laxity),
+}

@@ -8,14 +8,16 @@ from plotly.graph_objects import Figure
 from baylight.inputs.local_time import DAY_S
 from baylight.inputs.reading import Reading
 from baylight.simulation.plot_page import Table, write_page
+from baylight.simulation.replay.policies import QUEUES
 from baylight.simulation.replay.study import Study
 from baylight.simulation.report import plots, tables
 from baylight.simulation.report.findings import Findings, Sweep
 
 _POLICIES = (
-    "baylight is the planner that runs a live lot. fcfs serves cars as they came, edf the earliest"
-    " departure first, and llf the least slack first. uncontrolled ignores the limit. hindsight"
-    " knows the whole log in advance, so it is a bound and not a policy that a lot can run."
+    "baylight is the planner that runs a live lot. "
+    + "".join(f"{name} serves {queue.serves}. " for name, queue in QUEUES.items())
+    + "uncontrolled ignores the limit. hindsight knows the whole log in advance, so it is a bound"
+    " and not a policy that a lot can run."
 )
 _KNOWN = {
     "actual": "its true departure and need, which flatters any real lot",

@@ -1,5 +1,6 @@
 """The report's plots. A policy keeps its colour in all of them."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from baylight.simulation.replay.outcome import POLICIES
 from baylight.simulation.report.findings import Findings, Sweep
 from baylight.simulation.report.tables import percent
 
-_COLOUR = dict(zip(POLICIES, (*COLOURS[:5], COLOURS[-1]), strict=True))
+_COLOUR = dict(zip(POLICIES, itertools.cycle(COLOURS[:-1]))) | {"hindsight": COLOURS[-1]}
 _SHOWN_FIRST = ("baylight", "uncontrolled", "fcfs")
 
 

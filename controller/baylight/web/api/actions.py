@@ -10,13 +10,13 @@ from baylight.live import request_rows
 from baylight.live.controller import Controller
 from baylight.live.keeper import NotSaved
 from baylight.live.reservations import Conflict, Point, Request, Wishes
+from baylight.live.reservations.request import MAX_STAY_HOURS
 from baylight.store import queries
 from baylight.web.api import Running
 from baylight.web.records import RequestRecord
 from baylight_gateway.errors import InputError
 
 MAX_OPEN_REQUESTS = 20_000
-MAX_STAY_HOURS = 24 * 60
 
 SpaceChoice = Annotated[str | None, Body(embed=True, max_length=40)]
 
@@ -30,18 +30,21 @@ async def open_request(
     body: NewRequest,
     client: str | None = None,
     token_hash: str | None = None,
+    request_id: str | None = None,
 ) -> RequestRecord:
+    """`request_id` is for one that its client can ask for again."""
     if len(controller.book.requests) >= MAX_OPEN_REQUESTS:
         raise HTTPException(429, f"{MAX_OPEN_REQUESTS} requests are open, which is the limit.")
     wishes = _wishes(controller, {}, body.model_dump(exclude={"lat", "lon"}, exclude_unset=True))
     position = Point(lat=body.lat, lon=body.lon)
-    request = controller.book.ask(secrets.token_hex(8), position, wishes, controller.clock.now())
+    now = controller.clock.now()
+    request = controller.book.ask(request_id or secrets.token_hex(8), position, wishes, now)
     request.client, request.token_hash = client, token_hash
     try:
         return await saved_record(controller, request)
     except NotSaved:
         # The driver never learns its id, so it would hold a space for nobody.
-        if request.id in controller.book.requests:
+        if request_id is None and request.id in controller.book.requests:
             controller.book.cancel(request, controller.clock.now())
         raise
 

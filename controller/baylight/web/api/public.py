@@ -1,7 +1,7 @@
 """Free spaces for entrance signs and city maps, as FIWARE's parking entities in key-values form."""
 
 import asyncio
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Body, Depends, HTTPException
 from pydantic import BaseModel
@@ -9,7 +9,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import Response
 
 from baylight.live.controller import Controller
-from baylight.store import queries, tables
+from baylight.live.shelf import Shelf
 from baylight.web.access.throttle import client_of
 from baylight.web.api import NamedLot, PageSize, PageStart, Running
 from baylight.web.records import local_time
@@ -24,10 +24,18 @@ class Feed(BaseModel):
     on: bool
 
 
+class _Stored(BaseModel):
+    version: Literal[1] = 1
+    on: bool = False
+
+
+def _shelf(controller: Controller) -> Shelf[_Stored]:
+    return Shelf("feed", _Stored, controller.database, controller.keeper)
+
+
 @router.get("/lots/{lot_id}/feed")
 async def get_feed(controller: Running, lot: NamedLot) -> Feed:
-    stored = await asyncio.to_thread(queries.document, controller.database, "feed", lot.id)
-    return Feed(on=bool(stored and stored["on"]))
+    return Feed(on=(await asyncio.to_thread(_shelf(controller).get, lot.id)).on)
 
 
 @router.put("/lots/{lot_id}/feed")
@@ -35,8 +43,7 @@ async def set_feed(
     controller: Running, lot: NamedLot, on: Annotated[bool, Body(embed=True)]
 ) -> Feed:
     """While it is on, anyone may read which of the lot's spaces are free."""
-    row = {"kind": "feed", "name": lot.id, "body": {"version": 1, "on": on}}
-    controller.keeper.unsaved.put(tables.documents, row)
+    _shelf(controller).put(lot.id, _Stored(on=on))
     await controller.keeper.save()
     return Feed(on=on)
 

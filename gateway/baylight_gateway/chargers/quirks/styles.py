@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 
 from baylight_gateway.chargers.profile import Purpose
 from baylight_gateway.site.chargers import Charger, ProfileKind, RateUnit
-
-MIN_A = 6
-"""IEC 61851-1 has no way to signal less, short of none."""
+from baylight_gateway.site.wiring import MIN_A
 
 
 @dataclass(frozen=True, slots=True)

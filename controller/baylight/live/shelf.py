@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from sqlalchemy import delete, select
 
 from baylight.live.keeper import Keeper
+from baylight.store import queries
 from baylight.store.database import Database
 from baylight.store.tables import documents
 
@@ -23,6 +24,10 @@ class Shelf(Generic[Body]):
     def load(self) -> dict[str, Body]:
         rows = self.database.read(select(documents).where(documents.c.kind == self.kind))
         return {row["name"]: self.model.model_validate(row["body"]) for row in rows}
+
+    def get(self, name: str = "") -> Body:
+        """Or the model's defaults, if none is stored."""
+        return self.model.model_validate(queries.document(self.database, self.kind, name) or {})
 
     def put(self, name: str, body: Body) -> None:
         row = {"kind": self.kind, "name": name, "body": body.model_dump(mode="json")}

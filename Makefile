@@ -38,7 +38,10 @@ lint: .venv/.dev-installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-.PHONY: ocpp-peer
+.PHONY: pi-wheels ocpp-peer
+
+pi-wheels: .venv/.dev-installed
+	$(BIN)/pytest -s -m soak --timeout 900 tests/system/test_pi_wheels.py
 
 ocpp-peer:
 	cd tests/gateway/chargers/peer && npm install --no-package-lock --ignore-scripts --no-audit --no-fund

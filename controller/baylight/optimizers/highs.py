@@ -28,7 +28,6 @@ class Outcome:
     objective: float
     bound: float
     row_duals: Floats
-    reduced_costs: Floats
 
 
 class Model:
@@ -93,11 +92,6 @@ class Model:
         limits = _spread(lower, count), _spread(upper, count)
         _accepted(self._highs.changeColsBounds(count, columns.astype(np.int32), *limits), "bounds")
 
-    def set_costs(self, columns: Indices, cost: ArrayLike) -> None:
-        count = len(columns)
-        status = self._highs.changeColsCost(count, columns.astype(np.int32), _spread(cost, count))
-        _accepted(status, "the costs")
-
     def suggest(self, columns: Indices, values: ArrayLike) -> None:
         """Give a MIP a plan to start from. HiGHS works out the columns that are left out."""
         count = len(columns)
@@ -122,7 +116,6 @@ class Model:
             objective=objective,
             bound=info.mip_dual_bound if self._has_integers else lp_bound,
             row_duals=np.array(solution.row_dual),
-            reduced_costs=np.array(solution.col_dual),
         )
 
 

@@ -205,7 +205,7 @@ class Link:
         # A retained message is of unknown age.
         if len(message.payload) <= MAX_MESSAGE_BYTES and not message.retain:
             with contextlib.suppress(UnicodeDecodeError):
-                self._loop.call_soon(self._on_message, message.topic, message.payload)
+                self._loop.call_soon(self._on_message, message.topic, bytes(message.payload))
 
     def _changed(self, connected: bool) -> None:
         if connected != self.connected:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from baylight.arrays import Floats, Indices
 from baylight.optimizers.routing.hops import Hop, Hops, Piece, pieces
-from baylight.optimizers.routing.laps import Lap
+from baylight.optimizers.routing.laps import Lap, Laps
 from baylight.optimizers.routing.network import SLACK, Network, kwh_per_wear
 from baylight.optimizers.routing.problem import Vehicle
 
@@ -59,7 +59,7 @@ class Harvest:
         self.may_fill = bool(kwh.max(axis=0).sum() > vehicle.full_kwh - vehicle.usable_kwh)
         self._room_worth, self._fillable = 0.0, np.zeros((self._ticks + 1, 1, 1))
         if self.may_fill:
-            own = [network.streets(vehicle).laps.of(charger) for charger in chargers]
+            own = [network.streets(vehicle).kept(Laps).of(charger) for charger in chargers]
             for laps in dict.fromkeys(zip(*own, strict=True)):
                 self._laps |= dict.fromkeys(range(len(found), len(found) + len(stages)), laps)
                 self._pieces += [(done, (), done) for done in stages]

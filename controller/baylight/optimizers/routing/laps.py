@@ -2,15 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from baylight.arrays import Floats, Indices
+from baylight.optimizers.routing.network import Streets
 from baylight.optimizers.routing.pace import ways_back
-
-if TYPE_CHECKING:
-    from baylight.optimizers.routing.network import Streets
 
 # The best lap of each of these lengths, in minutes, is kept.
 _LENGTHS_MIN = np.array(
@@ -30,7 +27,7 @@ class Lap:
 class Laps:
     """A lap goes to some node, perhaps up and down a two-way road there, and comes back."""
 
-    def __init__(self, streets: "Streets") -> None:
+    def __init__(self, streets: Streets) -> None:
         self._streets = streets
         self._known: dict[int, list[Lap]] = {}
 

@@ -1,18 +1,19 @@
 """The roads as numbered arrays, as each kind of vehicle may use them, and the ways along them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from baylight.arrays import Floats, Indices
-from baylight.optimizers.routing.laps import Laps
 from baylight.optimizers.routing.pace import Pace, find_pace
 from baylight.optimizers.routing.problem import Consumption, Link, Problem, Vehicle, Window
 
+T = TypeVar("T")
 Measure = Literal["km", "minutes", "wear", "waste"]
 Hours = dict[int, list[tuple[float, float]]]
 
@@ -128,7 +129,13 @@ class Streets:
         kept = max(64, _CACHED_CELLS // max(1, len(network.names)))
         self.tree = lru_cache(maxsize=kept)(self._make_tree)
         self._least = lru_cache(maxsize=kept)(self._find_least)
-        self.laps = Laps(self)
+        self._kept: dict[object, Any] = {}
+
+    def kept(self, make: Callable[["Streets"], T]) -> T:
+        """Something that is worked out from these streets, and only once."""
+        if make not in self._kept:
+            self._kept[make] = make(self)
+        return cast(T, self._kept[make])
 
     @cached_property
     def exits(self) -> list[list[tuple[int, float, float, float, int]]]:

@@ -17,10 +17,6 @@ def frequency_millihz(loop_uh: float, channel: int) -> int:
     return int(1e9 / (2 * math.pi * math.sqrt((loop_uh + BALLAST_UH) * CHANNEL_NF[channel] / 1e3)))
 
 
-def loop_uh(millihz: int, channel: int) -> float:
-    return (1e9 / (2 * math.pi * millihz)) ** 2 * 1e3 / CHANNEL_NF[channel] - BALLAST_UH
-
-
 def shift_ppm(millihz: int, empty_millihz: int) -> float:
     """The fall in inductance, 1 - (empty / f)², in a form that keeps a 32-bit float's digits."""
     rise = (millihz - empty_millihz) / millihz

@@ -7,7 +7,6 @@ from baylight_gateway.doctor.finding import Finding, named
 from baylight_gateway.doctor.listening import Heard
 from baylight_gateway.nodes.faults import loop_advice
 from baylight_gateway.protocol.status import NodeHealth, Status
-from baylight_gateway.setup.brokers import nodes_broker
 from baylight_gateway.site import Lot
 
 WEAK_DBM = -80
@@ -52,7 +51,7 @@ def _check_nodes(lot: Lot, nodes: dict[str, NodeHealth]) -> Iterator[Finding]:
             silent = [space for space in silent if space not in wired]
     if silent:
         advice = (
-            f"Check their power, and that their Wi-Fi reaches {nodes_broker(lot)}."
+            f"Check their power, and that their Wi-Fi reaches {lot.nodes_broker}."
             " Give a new board its space with `baylight flash`."
         )
         yield Finding("fault", "nodes", f"Silent: {named(silent)}.", advice)
@@ -85,7 +84,7 @@ def _check_chargers(lot: Lot, status: Status) -> Iterator[Finding]:
         yield Finding("ok", "chargers", f"{connected} of {len(lot.chargers)} are connected.")
     if away:
         scheme = "ws" if lot.ocpp.cert_file is None else "wss"
-        host = nodes_broker(lot).host if lot.ocpp.host in ("0.0.0.0", "::") else lot.ocpp.host
+        host = lot.nodes_broker.host if lot.ocpp.host in ("0.0.0.0", "::") else lot.ocpp.host
         advice = (
             f"Point {away[0]} at {scheme}://{host}:{lot.ocpp.port}/{away[0]}, with its password"
             " from secrets.toml. The console's alarms say why a charger was refused."

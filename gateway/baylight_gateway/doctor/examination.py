@@ -13,7 +13,7 @@ from baylight_gateway.doctor.files import check_files, check_settings
 from baylight_gateway.doctor.finding import Finding
 from baylight_gateway.doctor.listening import Heard, NoEntry, listen, logged_in
 from baylight_gateway.doctor.machine import check_clock, check_ports
-from baylight_gateway.setup.brokers import broker_name, nodes_broker
+from baylight_gateway.setup.brokers import broker_name
 from baylight_gateway.site import Lot, Secrets, Site, load_secrets
 from baylight_gateway.site.broker import Broker
 from baylight_gateway.site.secrets import gateway_user
@@ -37,8 +37,8 @@ def _check_lot(lot: Lot, secrets: Secrets, wait_s: float) -> Iterator[Finding]:
     doors = [("The gateway's", own, unit)]
     if uplink is not None:
         doors.append(("The controller's", uplink, "baylight-broker"))
-    if nodes_broker(lot) != own:
-        doors.append(("The nodes'", nodes_broker(lot), unit))
+    if lot.nodes_broker != own:
+        doors.append(("The nodes'", lot.nodes_broker, unit))
     entered: list[Broker] = []
     with ExitStack() as clients:
         # Never as a node: its broker would throw the real one off.

@@ -34,11 +34,6 @@ def node_settings(
 
 def loop_settings(lot: Lot, space_id: str) -> dict[str, Any]:
     """What the firmware's detector takes."""
-    for named in lot.nodes.loop.spaces:
-        if named not in lot.spaces:
-            raise InputError(
-                f"lots[{lot.id}].nodes.loop.spaces names {named}, which no row of this lot has."
-            )
     if space_id in lot.nodes.spares:
         return {"channel": lot.nodes.spares.index(space_id) % 4} | lot.nodes.loop.of(space_id)
     row = lot.spaces[space_id].row
@@ -48,13 +43,12 @@ def loop_settings(lot: Lot, space_id: str) -> dict[str, Any]:
 
 
 def _wireless(lot: Lot, password: str | None, wifi_password: str | None) -> dict[str, Any]:
-    nodes, broker = lot.nodes, lot.gateway.broker
-    host, port = nodes.broker_host or broker.host, nodes.broker_port or broker.port
-    mqtt: dict[str, Any] = {"host": host, "port": port}
+    nodes, broker = lot.nodes, lot.nodes_broker
+    mqtt: dict[str, Any] = {"host": broker.host, "port": broker.port}
     if password is not None:
         mqtt["password"] = password
-    if ca_file := nodes.ca_file or broker.ca_file:
-        mqtt["authority"] = _authority(ca_file)
+    if broker.ca_file:
+        mqtt["authority"] = _authority(broker.ca_file)
         mqtt["date"] = datetime.date.today().timetuple()[:3]
     if nodes.wifi_ssid is None:
         return {"mqtt": mqtt}

@@ -63,17 +63,10 @@ def plan_brokers(site: Site) -> list[BrokerPlan]:
             plans.append(plan := BrokerPlan(broker_name(lot), gateways=[lot]))
         plan.node_lots.append(lot)
         plan.listen(lot.gateway.broker, f"lots[{lot.id}].gateway.broker")
-        plan.listen(nodes_broker(lot), f"lots[{lot.id}].nodes", for_nodes=True)
+        plan.listen(lot.nodes_broker, f"lots[{lot.id}].nodes", for_nodes=True)
     return plans
 
 
 def broker_name(lot: Lot) -> str:
     """Of the broker that the lot's nodes use."""
     return "broker" if lot.gateway.uplink is None else f"broker-{lot.id}"
-
-
-def nodes_broker(lot: Lot) -> Broker:
-    """The lot's broker as its nodes reach it."""
-    nodes, broker = lot.nodes, lot.gateway.broker
-    own = {"host": nodes.broker_host, "port": nodes.broker_port, "ca_file": nodes.ca_file}
-    return broker.model_copy(update={key: value for key, value in own.items() if value})

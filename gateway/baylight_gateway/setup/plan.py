@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from baylight_gateway.errors import InputError
-from baylight_gateway.setup.brokers import BrokerPlan, nodes_broker, plan_brokers
+from baylight_gateway.setup.brokers import BrokerPlan, plan_brokers
 from baylight_gateway.setup.certificates import Authority
 from baylight_gateway.setup.folder import PRIVATE, Wanted
 from baylight_gateway.setup.mosquitto import NOTICE, mosquitto_files
@@ -71,7 +71,7 @@ def _servers(
     for plan in brokers:
         yield folder / f"tls/{plan.name}.crt", folder / f"tls/{plan.name}.key", plan.tls_hosts
     for lot in site.lots:
-        yield lot.ocpp.cert_file, lot.ocpp.key_file, [nodes_broker(lot).host, lot.ocpp.host]
+        yield lot.ocpp.cert_file, lot.ocpp.key_file, [lot.nodes_broker.host, lot.ocpp.host]
     web = site.controller
     public = urlsplit(web.public_url or "").hostname or socket.gethostname()
     yield web.cert_file, web.key_file, [public, web.host, "127.0.0.1"]

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from baylight_gateway.errors import InputError
 from baylight_gateway.site.base import Id, Section, SitePath, ZoneName
+from baylight_gateway.site.broker import Broker
 from baylight_gateway.site.buses import check_buses
 from baylight_gateway.site.chargers import Charger, OcppServer
 from baylight_gateway.site.charging import Charging
@@ -68,6 +69,13 @@ class Lot(Section):
     def node_names(self) -> list[str]:
         return [*self.spaces, *self.nodes.spares]
 
+    @property
+    def nodes_broker(self) -> Broker:
+        """The lot's broker as its nodes reach it."""
+        nodes = self.nodes
+        own = {"host": nodes.broker_host, "port": nodes.broker_port, "ca_file": nodes.ca_file}
+        return self.gateway.broker.model_copy(update={k: v for k, v in own.items() if v})
+
     @model_validator(mode="after")
     def _references_hold(self) -> Self:
         _refuse_repeats("circuit", (circuit.id for circuit in self.circuits))
@@ -93,6 +101,9 @@ class Lot(Section):
                         f"charger {charger.id} serves space {space}, which no row of this lot has"
                         f" (its spaces are named like {next(iter(self.spaces))})"
                     )
+        for space in self.nodes.loop.spaces:
+            if space not in self.spaces:
+                raise ValueError(f"nodes.loop.spaces names {space}, which no row of this lot has")
         check_wiring(self)
         check_buses(self.nodes.buses, self, self.meter)
         return self

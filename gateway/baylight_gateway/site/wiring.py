@@ -178,8 +178,6 @@ def check_wiring(lot: Wired) -> None:
     """Raise ValueError if the lot cannot be wired, or made safe, as it is described."""
     supply = lot.supply
     for charger in lot.chargers:
-        if len(set(charger.phases)) < len(charger.phases):
-            raise ValueError(f"charger {charger.id} has the same phase on two terminals")
         if not set(charger.phases) <= set(supply.phases):
             raise ValueError(
                 f"charger {charger.id} is on {', '.join(charger.phases)}, but a {supply.system}"

@@ -157,5 +157,6 @@ def test_no_run_of_readings_crashes_it_or_outlives_a_recalibration(runs):
 @given(st.integers(30, 1500), st.integers(0, 3), st.integers(-3000, 100_000))
 def test_the_tanks_conversions_undo_each_other(loop_uh, channel, load_ppm):
     loaded = tank.frequency_millihz(loop_uh, channel)
-    assert tank.loop_uh(loaded, channel) == pytest.approx(loop_uh, rel=1e-5)
+    resonant_uh = 1e15 / (math.tau * loaded / 1000) ** 2 / tank.CHANNEL_NF[channel]
+    assert resonant_uh - tank.BALLAST_UH == pytest.approx(loop_uh, rel=1e-5)
     assert tank.shift_ppm(loaded, tank.without(loaded, load_ppm)) == pytest.approx(load_ppm, abs=1)

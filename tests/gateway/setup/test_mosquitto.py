@@ -6,7 +6,6 @@ import pytest
 import tomlkit
 
 from baylight_gateway.protocol import node_topics, topics
-from baylight_gateway.setup.brokers import nodes_broker
 from baylight_gateway.setup.refresh import refresh
 from baylight_gateway.site.secrets import CONTROLLER_USER, SIGNAL_USER, gateway_user
 from tests.support.installed import Client, Systemd, editing, new_site, read
@@ -26,7 +25,7 @@ class Running(contextlib.ExitStack):
 
     def node(self, space, client_id=""):
         password = self.secrets.nodes[space].password
-        return self.join(nodes_broker(self.north), space, password, client_id)
+        return self.join(self.north.nodes_broker, space, password, client_id)
 
     def gateway(self, lot, broker, client_id=""):
         return self.join(broker, gateway_user(lot), self.secrets.gateways[lot], client_id)
@@ -83,7 +82,7 @@ def test_the_signals_publisher_can_write_the_signal_and_no_one_else_can(running)
 
 
 def test_only_the_right_password_gets_in(running):
-    broker, password = nodes_broker(running.north), running.secrets.nodes["A01"].password
+    broker, password = running.north.nodes_broker, running.secrets.nodes["A01"].password
     assert not running.join(broker, "A01", password).refused
     for user in ("A02", gateway_user("north"), None):
         assert running.join(broker, user, password).refused

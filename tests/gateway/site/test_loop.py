@@ -1,7 +1,6 @@
 import pytest
 from pydantic import ValidationError
 
-from baylight_gateway.errors import InputError
 from baylight_gateway.nodes.settings import loop_settings
 from baylight_gateway.site.loop import LoopTuning
 from baylight_node.detector.base import DEFAULTS
@@ -37,5 +36,5 @@ def test_a_hold_must_lie_below_the_threshold_that_it_meets():
 
 
 def test_tuning_for_a_space_that_does_not_exist_is_refused():
-    with pytest.raises(InputError, match="names A09, which no row"):
-        loop_settings(lot(spaces={"A09": {"channel": 1}}), "A01")
+    with pytest.raises(ValidationError, match="names A09, which no row"):
+        lot(spaces={"A09": {"channel": 1}})

@@ -4,8 +4,8 @@ With `--to 2019-06-09` it replays the week, which takes acnportal several minute
 
 acnportal needs an old setuptools, so it has an environment of its own:
 
-    python -m venv /tmp/acn && /tmp/acn/bin/pip install acnportal==0.3.3 'setuptools<81'
-    .venv/bin/python benchmarks/acnportal_peer.py /tmp/acn/bin/python
+    python -m venv build/acn && build/acn/bin/pip install acnportal==0.3.3 'setuptools<81'
+    .venv/bin/python benchmarks/acnportal_peer.py build/acn/bin/python
 
 This file then runs again in that environment, which is why each side imports inside its function.
 """

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from baylight.cli.tables import print_table
+from baylight.cli.tables import print_captioned
 from baylight_gateway.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,8 +33,5 @@ def print_results(results: Any, tables: Iterable["Table"], out: Path, *, as_json
     if as_json:
         print(json.dumps(dataclasses.asdict(results)))
     else:
-        for table in tables:
-            print(table.caption)
-            print_table(table.header, table.rows)
-            print()
+        print_captioned(tables)
     print(f"Wrote {out}.", file=sys.stderr)

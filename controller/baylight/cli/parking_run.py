@@ -58,7 +58,6 @@ class ParkingRun:
         self._now_slot = 0 if now is None else self._slot(now)
 
     def solve(self, method: str, limit_s: float | None, *, best_effort: bool) -> Plan:
-        method = "ilp" if method == "paper" else method  # as the other optimizers call it
         if self._earlier is None:
             plan = solve(self._problem, method, limit_s, best_effort=best_effort)
         else:

@@ -24,10 +24,11 @@ from baylight.inputs.rounds.progress import delivered, remaining
 from baylight.inputs.rounds.sheets import read_drops, read_stations, read_traffic, read_vans
 from baylight.inputs.sheets.moments import Moments
 from baylight.inputs.text import read_json
+from baylight.inputs.values.stamps import FIRST_YEAR, LAST_YEAR
 from baylight.inputs.zones import zone_from_flag
 from baylight.optimizers.routing.problem import Objective
 from baylight.simulation.schedule_page import write_report
-from baylight.web.sheets import sheet
+from baylight.web.sheets import sheet_bytes
 from baylight_gateway.errors import InputError
 
 _USUAL_START = time(8)
@@ -113,7 +114,7 @@ def write_results(out: Path, work: Work, schedule: Schedule) -> None:
     )
     (out / "plan.json").write_text(saved.model_dump_json(), encoding="utf-8")
     (out / "itineraries.csv").write_bytes(
-        sheet("", StopRecord, stop_records(schedule, work.zone)).body
+        sheet_bytes(StopRecord, stop_records(schedule, work.zone))
     )
     (out / "routes.geojson").write_text(json.dumps(geojson(schedule, work.zone)), encoding="utf-8")
     write_report(out / "report.html", schedule, work.roads, work.zone, work.warnings)
@@ -173,8 +174,8 @@ def _start_of(day: str | None, zone: ZoneInfo) -> float:
         chosen = date.fromisoformat(day) if day else datetime.now(zone).date()
     except ValueError:
         raise InputError(f"--day {day}: write it like 2027-03-01.") from None
-    if not 1971 <= chosen.year <= 2199:
-        raise InputError(f"--day {day}: the year must be from 1971 to 2199.")
+    if not FIRST_YEAR <= chosen.year <= LAST_YEAR:
+        raise InputError(f"--day {day}: the year must be from {FIRST_YEAR} to {LAST_YEAR}.")
     return datetime.combine(chosen, _USUAL_START, zone).timestamp()
 
 

@@ -15,8 +15,8 @@ _MOST_NAMED = 50
 Method = Annotated[
     str,
     typer.Option(
-        help="fast, exact (goes on to prove the optimum), central (the paper's model) or dual "
-        "(its decomposition)."
+        help="fast, exact (goes on to prove the optimum), paper or central (the paper's model) or "
+        "dual (its decomposition)."
     ),
 ]
 Goal = Annotated[

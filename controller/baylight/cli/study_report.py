@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from baylight.cli.progress import progress_bar
-from baylight.cli.tables import print_table, printable
+from baylight.cli.tables import print_captioned, printable
 from baylight.inputs.reading import Reading
 from baylight.simulation.replay.outcome import Outcome, run
 from baylight.simulation.replay.study import Study
@@ -63,11 +63,9 @@ def write(
 
 def print_findings(report: Path, findings: Findings) -> None:
     sweep = findings.sweep
-    for table in (tables.side_by_side(findings), *([tables.connections(sweep)] if sweep else [])):
-        print(table.caption)
-        print_table(table.header, table.rows)
-        print()
+    print_captioned([tables.side_by_side(findings)])
     if sweep:
+        print_captioned([tables.connections(sweep)])
         print(tables.answer(findings, sweep), end="\n\n")
     print(printable(f"Wrote {report} and {_sheet(report)}."))
 

@@ -1,6 +1,17 @@
 """Plain tables for the terminal."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from baylight.simulation.plot_page import Table
+
+
+def print_captioned(tables: Iterable["Table"]) -> None:
+    for table in tables:
+        print(table.caption)
+        print_table(table.header, table.rows)
+        print()
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -12,13 +12,17 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def sheet(name: str, kind: type[BaseModel], records: Iterable[BaseModel]) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
+    return Response(sheet_bytes(kind, records), headers=headers, media_type="text/csv")
+
+
+def sheet_bytes(kind: type[BaseModel], records: Iterable[BaseModel]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(kind.model_fields)
     writer.writerows([_cell(value) for _, value in record] for record in records)
-    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
     # Without the byte order mark, Excel reads UTF-8 as the local code page.
-    return Response(text.getvalue().encode("utf-8-sig"), headers=headers, media_type="text/csv")
+    return text.getvalue().encode("utf-8-sig")
 
 
 def _cell(value: object) -> object:

@@ -9,8 +9,8 @@ from baylight.cli.flags import AsJson
 from baylight.cli.solving import ProblemFile, TimeLimit
 
 _METHODS = (
-    "fast, exact (proves the optimum), ilp (the paper's model in HiGHS), dual (its decomposition)"
-    " or greedy."
+    "fast, exact (proves the optimum), paper or ilp (the paper's model in HiGHS), dual (its"
+    " decomposition) or greedy."
 )
 
 

@@ -7,7 +7,7 @@ import typer
 from baylight.cli.flags import AsJson
 from baylight.cli.solving import ProblemFile, TimeLimit, print_answer, read_problem
 
-_METHODS = "fast, exact or central (the paper's MIQP through cvxpy, proved), or admm."
+_METHODS = "fast, exact, paper or central (the paper's MIQP through cvxpy, proved), or admm."
 
 
 def register(app: typer.Typer) -> None:

@@ -58,6 +58,7 @@ def test_the_demo_runs(command, tmp_path):
     assert {"boot.py", "main.py", "baylight_node/node.mpy"} <= set(firmware)
 
     with Demo(tmp_path / "lot", "--spaces", 12, "--speed", 300, command=[command]) as demo:
+        assert "cannot be reached" not in demo.output
         assert len(demo.get("/spaces")) == 12
         wait_for(lambda: demo.get("/sessions"), "a car to charge")
         wait_for(lambda: "parked" in [each["status"] for each in demo.get("/requests")], "a driver")

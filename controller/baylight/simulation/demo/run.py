@@ -48,6 +48,7 @@ class Demo:
         async with asyncio.TaskGroup() as group, contextlib.AsyncExitStack() as parts:
             start = parts.enter_async_context
             await start(child(group, "broker", site.controller.broker.port))
+            await _until_listening(site.controller.broker.port)
             await start(child(group, "controller", *common, self.data_dir))
             for lot in site.lots:
                 folder = self.data_dir / f"gateway-{lot.id}"
@@ -114,6 +115,16 @@ async def _traffic(world: World, api: httpx.AsyncClient, visits: Iterator[Visit]
             memory.started_until = visit.arrive_at
             memory.errands.append(Errand(visit=visit))
             drivers.create_task(drive(memory.errands[-1]))
+
+
+async def _until_listening(port: int) -> None:
+    """A client that came sooner would greet the user with a warning."""
+    while True:
+        with contextlib.suppress(OSError):
+            _, writer = await asyncio.open_connection(LOOPBACK, port)
+            writer.close()
+            return
+        await asyncio.sleep(0.05)
 
 
 async def _until(

@@ -195,6 +195,16 @@ def every_page_is_accessible(page, demo):
         expect(page.get_by_text("Loading…").locator("visible=true")).to_have_count(0)
         assert page.evaluate("document.documentElement.scrollWidth") <= 800, path
         assert_accessible(page)
+    fits_a_phone(page, demo)
+
+
+def fits_a_phone(page, demo):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{demo.url}/reference")
+    expect(page.get_by_text("List running sessions")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    expect(page.get_by_role("navigation").get_by_role("link").last).to_be_in_viewport(ratio=1)
+    page.set_viewport_size({"width": 800, "height": 1100})
 
 
 def people(page, demo):

@@ -29,8 +29,11 @@ function route([method, path, operation], schemas) {
     json(operation.requestBody) && `Takes ${describe(json(operation.requestBody), schemas)}`,
     json(operation.responses[200]) && `Gives ${describe(json(operation.responses[200]), schemas)}`,
   ];
+  const heading = element("summary", "");
+  const purpose = operation.summary[0] + operation.summary.slice(1).toLowerCase();
+  heading.append(element("code", `${method.toUpperCase()} ${path}`), element("span", purpose, { className: "muted" }));
   const made = element("details", "");
-  made.append(element("summary", `${method.toUpperCase()} ${path}`), element("pre", parts.filter(Boolean).join("\n")));
+  made.append(heading, element("pre", parts.filter(Boolean).join("\n")));
   return made;
 }
 

@@ -7,7 +7,7 @@ import re
 import pytest
 
 from tests.support.command_tree import commands, flags_of, named_by
-from tests.support.manual import PAGES, ROOT, spans, tokens
+from tests.support.manual import PAGES, ROOT, blocks, spans, tokens
 
 IN_THE_TREE = re.compile(r"(?<![\w/.])(?:benchmarks|controller|firmware|gateway|tests)/[\w./*-]*")
 
@@ -47,7 +47,9 @@ def test_the_readme_leads_to_every_page():
 
 @pytest.mark.parametrize("page", PAGES)
 def test_paths_in_the_text_exist(page):
-    paths = [p for span in spans(page, "code_inline") for p in IN_THE_TREE.findall(span.content)]
+    texts = [span.content for span in spans(page, "code_inline")]
+    texts += [block.marks.get("not run", "") for block in blocks(page)]
+    paths = [path for text in texts for path in IN_THE_TREE.findall(text)]
     # Capitals stand for a name of the reader's choosing.
     patterns = [re.sub("[A-Z]{2,}", "*", path) for path in paths]
     assert [p for p in patterns if not any([*ROOT.glob(p), *ROOT.glob(f"tests/{p}")])] == []

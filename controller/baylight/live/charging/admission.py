@@ -8,20 +8,21 @@ import numpy as np
 
 from baylight.arrays import Floats
 from baylight.live.charging.cars import PluggedCar, Promise
+from baylight.live.charging.crowd import Crowd, crowd_of
 from baylight.live.charging.day_ahead import Waves
 from baylight.live.charging.demand import owed_kwh
 from baylight.live.charging.habits import Habits
 from baylight.live.charging.intake import Intake
-from baylight.live.charging.lot_ahead import LotAhead
+from baylight.live.charging.lot_ahead import LotAhead, fillable
 from baylight.live.charging.periods import HOUR_S
 from baylight.live.charging.surroundings import Limits, Outlet
-from baylight.live.charging.taper import latest_kw
+from baylight.live.charging.taper import fills_kwh, latest_booking
 from baylight.optimizers.charging.rolling import Problem, solve
 from baylight_gateway.site.charging import Charging
 
 MARGIN = 0.999
 """Promises stay just inside the limits, so that rounding cannot break one."""
-LEAST_SHARE = 0.3
+SLOWEST_KWH = 3.0
 COMMON_THREE_PHASE_KW = 11.0
 
 
@@ -62,25 +63,20 @@ class Admission:
         if asked_kwh <= 0:
             return need_kwh
         others = [other for other in others if not self._intake.is_full(other)]
+        asking = replace(car, leave_at=by, need_kwh=need_kwh)
+        punctual_share = self._habits.punctual_share()
+        crowd = crowd_of(
+            lot, waves, [*others, asking], self._limits, self._settings, punctual_share
+        )
         owed = owed_kwh(lot.now, others)
-        cars = [*(other for other, kwh in zip(others, owed, strict=True) if kwh), car]
+        cars = [*(other for other, kwh in zip(others, owed, strict=True) if kwh), asking]
         outlets = [self._limits.outlet(each.space, each.phases or 1) for each in cars]
         outlets[-1] = replace(outlets[-1], max_kw=self._sure_kw(car, outlets[-1]))
-        due_at = np.array([*(each.leave_at for each in cars[:-1]), by], float)
-        min_kw, full_kw = np.array([(outlet.min_kw, outlet.max_kw) for outlet in outlets]).T
-        kwh = np.r_[owed[owed > 0], asked_kwh]
-        left_kwh = np.array([(each.need_kwh or 0) - each.delivered_kwh for each in cars])
-        left_kwh = np.maximum(left_kwh, kwh)
-        start_at = np.maximum([each.arrived_at for each in cars], lot.now)
-        mean_kw, most_kw = latest_kw(
-            lot.periods, due_at, full_kw, min_kw, left_kwh, left_kwh - kwh, start_at
-        )
-        hours = lot.periods.hours_before(due_at)
-        hours[-1] = np.maximum(hours[-1] - lot.periods.hours_before(np.r_[car.arrived_at])[0], 0)
-        # A period is booked at its highest power, which its first slots will need.
-        hours *= mean_kw / np.maximum(most_kw, 1e-9)
-        kept_kw = self._kept_kw(lot, waves, [*others, replace(car, leave_at=by, need_kwh=need_kwh)])
-        problem = self._problem(lot, waves, outlets, most_kw, hours, kwh, kept_kw)
+        left_kwh = self._habits.least_left_kwh(cars)
+        most_kwh = self._most_kwh(lot, crowd, asking, outlets[-1], left_kwh[-1])
+        kwh = np.r_[owed[owed > 0], min(asked_kwh, most_kwh)]
+        most_kw, hours = _booking(lot, cars, outlets, np.maximum(left_kwh, kwh), kwh)
+        problem = self._problem(lot, waves, outlets, most_kw, hours, kwh, crowd.kept_kw)
         more_kwh = float(solve(problem).power_kw[-2] @ hours[-1])
         if more_kwh > asked_kwh - 1e-6:
             return need_kwh
@@ -91,24 +87,22 @@ class Admission:
         single_kw = self._limits.outlet(car.space, 1).max_kw
         return min(outlet.max_kw, max(single_kw, COMMON_THREE_PHASE_KW, car.power_kw))
 
-    def _kept_kw(self, lot: LotAhead, waves: Waves, cars: Sequence[PluggedCar]) -> Floats:
-        """What no new promise may book, by period: the even load of the cars still to come and of
-        those whose drivers asked for nothing, or their share where there is not room for all.
-        """
-        settings, periods = self._settings, lot.periods
-        arrived_at, leave_at, need_kwh = as_stated(cars, settings).T
-        most_kw = np.array([self._limits.outlet(car.space, car.phases).max_kw for car in cars])
-        even_kw = np.minimum(need_kwh * HOUR_S / np.maximum(leave_at - arrived_at, 1), most_kw)
-        here = periods.hours_before(leave_at) / periods.hours
-        silent = np.array([car.leave_at is None or car.need_kwh is None for car in cars])
-        later_kw = waves.even_kw() @ waves.presence(periods)
-        all_kw, unheard_kw = even_kw @ here + later_kw, (even_kw * silent) @ here + later_kw
-        # A promise to a driver who stays on, or needs less, takes the rush from one who will not.
-        share = settings.promise_share or max(self._habits.punctual_share(), LEAST_SHARE)
-        share_kw = lot.room_kw * np.maximum(unheard_kw / np.maximum(all_kw, 1e-6), 1 - share)
-        # A lone car that asks for more than the lot has crowds nobody out.
-        crowded = (all_kw > lot.room_kw) & (all_kw > (even_kw[:, None] * here).max(axis=0))
-        return np.asarray(np.where(crowded, share_kw, unheard_kw))
+    def _most_kwh(
+        self, lot: LotAhead, crowd: Crowd, car: PluggedCar, outlet: Outlet, least_kwh: float
+    ) -> float:
+        """What the battery's slow end leaves to promise, whatever room there is."""
+        if not outlet.min_kw:
+            return math.inf
+        by = car.leave_at or lot.now
+        # It may be full sooner than its driver thinks, and so slow down within the promise.
+        stay_h = (by - max(car.arrived_at, lot.now)) / HOUR_S
+        most_kwh = max(least_kwh, fills_kwh(stay_h, outlet.max_kw))
+        if self._settings.objective == "energy" and crowd.crowded[lot.periods.starts < by].any():
+            # A car that is held to its slow end wastes the hours after the rush.
+            likely_kwh = self._habits.likely_kwh(car)
+            fast_kwh = max(likely_kwh - SLOWEST_KWH, likely_kwh / 2)
+            most_kwh = min(most_kwh, max(fast_kwh - car.delivered_kwh, 0))
+        return most_kwh
 
     def _problem(
         self,
@@ -134,10 +128,8 @@ class Admission:
             max_kw[-2] *= (lot.buy_per_kwh < lot.sell_per_kwh) | (lot.other_kw < 0)
             load_per_kw = np.vstack([load_per_kw, np.ones(len(hours))])
             limits = np.vstack([limits, lot.room_kw])
-        if len(outlets) > 1:
-            # Cars that cannot be given less than 6 A never fill a limit exactly between them.
-            floors = load_per_kw[:, :-1] * [outlet.min_kw for outlet in outlets]
-            limits = np.maximum(limits - floors.max(axis=1, keepdims=True) / 2, 0)
+        min_kw = np.array([outlet.min_kw for outlet in outlets])
+        limits = fillable(limits, load_per_kw[:, :-1], min_kw)
         return Problem(
             hours=period_hours,
             stay_hours=hours,
@@ -154,18 +146,22 @@ class Admission:
         )
 
 
-def as_stated(cars: Sequence[PluggedCar], settings: Charging) -> Floats:
-    """A row of arrival, departure and need for each car, with the defaults for what is unstated."""
-    stay_s = settings.default_stay_hours * HOUR_S
-    rows = [
-        (
-            car.arrived_at,
-            max(car.leave_at or car.arrived_at + stay_s, car.arrived_at),
-            settings.default_need_kwh if car.need_kwh is None else car.need_kwh,
-        )
-        for car in cars
-    ]
-    return np.array(rows, float).reshape(-1, 3)
+def _booking(
+    lot: LotAhead,
+    cars: Sequence[PluggedCar],
+    outlets: Sequence[Outlet],
+    left_kwh: Floats,
+    promised_kwh: Floats,
+) -> tuple[Floats, Floats]:
+    """Like `latest_booking`, for cars that may have yet to come."""
+    due_at, arrived_at = np.array([(car.leave_at, car.arrived_at) for car in cars], float).T
+    min_kw, full_kw = np.array([(outlet.min_kw, outlet.max_kw) for outlet in outlets]).T
+    periods, start_at = lot.periods, np.maximum(arrived_at, lot.now)
+    most_kw, hours = latest_booking(
+        periods, due_at, full_kw, min_kw, left_kwh, left_kwh - promised_kwh, start_at
+    )
+    away = periods.hours_before(start_at) / periods.hours_before(due_at).clip(1e-9)
+    return most_kw, hours * (1 - away).clip(0)
 
 
 def _still_asked(car: PluggedCar) -> bool:

@@ -4,16 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from baylight.arrays import Floats
+from baylight.arrays import Flags, Floats
 from baylight.live.charging.cars import PluggedCar
 from baylight.live.charging.habits import Outcomes
 from baylight.live.charging.intake import Intake
 from baylight.live.charging.lot_ahead import LotAhead
 from baylight.live.charging.periods import HOUR_S
 from baylight.live.charging.surroundings import Outlet
-from baylight.live.charging.taper import latest_kw
+from baylight.live.charging.taper import latest_booking, slowed_kw
 
 MET_KWH = 1e-3
 RETRY_KW = 1.0
@@ -27,11 +26,12 @@ class Demand:
     """1 for a car that has had what its driver asked for and would take more, else 0."""
     retried: Floats
     """1 for a car that had stopped and is offered a little again, else 0."""
-    boosted: NDArray[np.bool_]
+    boosted: Flags
     min_kw: Floats
     max_kw: Floats
     later_kw: Floats
-    """By car and period: the most that can be counted on."""
+    stay_hours: Floats
+    """By car and period, like the last: the power to book, and how long it can be counted on."""
     load_per_kw: Floats
     """By limit and car."""
 
@@ -41,6 +41,7 @@ def demand_of(
     cars: Sequence[PluggedCar],
     outlets: Sequence[Outlet],
     outcomes: Outcomes,
+    least_kwh: Floats,
     intake: Intake,
     stop_at_need: bool,
 ) -> Demand:
@@ -65,11 +66,23 @@ def demand_of(
     full_kw = np.array([outlet.max_kw for outlet in outlets])
     max_kw = np.where(stopped, 0, np.minimum(takes_kw, full_kw))
     owed = owed_kwh(now, cars)
-    unpromised_kwh = np.maximum(left_kwh - owed, 0) * (owed > 0)
-    later_kw, _ = latest_kw(lot.periods, leave_at, full_kw, min_kw, left_kwh, unpromised_kwh, now)
-    # The present is not counted on but seen, and the next plan makes up for what is not taken.
-    later_kw[:, 0] = full_kw
-    later_kw[boosted] = full_kw[boosted, None]
+    full_kwh = np.where(owed > 0, np.maximum(least_kwh, owed), left_kwh)
+    later_kw, stay_hours = latest_booking(
+        lot.periods, leave_at, full_kw, min_kw, full_kwh, (full_kwh - owed) * (owed > 0), now
+    )
+    load_per_kw = np.array([outlet.load_per_kw for outlet in outlets]).reshape(-1, len(lot.room)).T
+    slow_kw = np.maximum(slowed_kw(left_kwh, full_kw), min_kw)
+    slow_kw = np.where((owed > 0) & (min_kw > 0) & ~boosted, np.minimum(slow_kw, max_kw), max_kw)
+    # The present is seen, and the next plan makes up for what is not taken. But where power is
+    # short, an offer that a slowing battery leaves would use up the slack of other promises.
+    now_kw = np.where(_contended(lot, load_per_kw, slow_kw), slow_kw, max_kw)
+    steady = boosted[:, None] | (np.arange(len(lot.periods.hours)) == 0)
+    here_hours = lot.periods.hours_before(leave_at)
+    later_kw = np.where(steady, now_kw[:, None], later_kw)
+    stay_hours = np.where(steady, here_hours, stay_hours)
+    # A car that already takes less than was to be booked has that for longer.
+    held_kw = np.minimum(later_kw, max_kw[:, None])
+    stay_hours = np.minimum(stay_hours * later_kw / held_kw.clip(1e-9), here_hours)
     return Demand(
         leave_at=leave_at,
         left_kwh=np.where(stopped, 0, left_kwh),
@@ -78,11 +91,16 @@ def demand_of(
         boosted=boosted,
         min_kw=min_kw,
         max_kw=max_kw,
-        later_kw=np.minimum(later_kw, max_kw[:, None]),
-        load_per_kw=np.array([outlet.load_per_kw for outlet in outlets])
-        .reshape(-1, len(lot.room))
-        .T,
+        later_kw=held_kw,
+        stay_hours=stay_hours,
+        load_per_kw=load_per_kw,
     )
+
+
+def _contended(lot: LotAhead, load_per_kw: Floats, power_kw: Floats) -> Flags:
+    """The cars under a limit, or a peak, that these powers would pass now."""
+    passed = load_per_kw @ power_kw > lot.room[:, 0]
+    return np.asarray(load_per_kw[passed].any(axis=0) | (power_kw.sum() > lot.room_kw[0]))
 
 
 def owed_kwh(now: float, cars: Sequence[PluggedCar]) -> Floats:

@@ -69,6 +69,19 @@ class Habits:
         late_h = late_h[~np.isnan(late_h)]
         return 1 - float((np.abs(late_h) > PUNCTUAL_H).sum()) / (len(late_h) + FEWEST_SESSIONS)
 
+    def likely_kwh(self, car: PluggedCar) -> float:
+        """Over the whole session."""
+        _, need_kwh, weight = self._guess(car)
+        return float(np.average(need_kwh, weights=weight))
+
+    def least_left_kwh(self, cars: Sequence[PluggedCar]) -> Floats:
+        """What each would still need if its driver overstated as much as one in ten lately did."""
+        recent = self._history.sessions[-RECENT_SESSIONS:]
+        shares = recent["need_kwh"] / recent["stated_kwh"]
+        shares = np.sort(shares[~np.isnan(shares)])
+        share = min(shares[len(shares) // 10], 1) if len(shares) >= FEWEST_SESSIONS else 1
+        return np.array([(car.need_kwh or 0) * share - car.delivered_kwh for car in cars])
+
     def _guess(self, car: PluggedCar) -> Floats:
         """Rows of departures, whole needs and weights."""
         at = car.arrived_at

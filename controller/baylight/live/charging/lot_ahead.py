@@ -79,3 +79,10 @@ def look_ahead(
         market.sell_per_kwh,
         tuple(charges),
     )
+
+
+def fillable(room: Floats, load_per_kw: Floats, min_kw: Floats) -> Floats:
+    """Cars that cannot be given less than 6 A never fill a limit exactly between them."""
+    if len(min_kw) < 2:
+        return room
+    return np.asarray(np.maximum(room - (load_per_kw * min_kw).max(axis=1, keepdims=True) / 2, 0))

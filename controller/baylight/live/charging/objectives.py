@@ -86,6 +86,6 @@ def _chance_to_finish(lot: LotAhead, demand: Demand) -> Floats:
     """The smaller the need, the more cars the same energy fills. It is the usual relaxation of a
     count, leaving out cars that cannot be filled even alone.
     """
-    most_kwh = (lot.periods.hours_before(demand.leave_at) * demand.later_kw).sum(axis=1)
+    most_kwh = (demand.stay_hours * demand.later_kw).sum(axis=1)
     fillable = demand.left_kwh <= most_kwh + 1e-6
     return np.asarray(fillable * 20 / np.maximum(demand.left_kwh, 1))

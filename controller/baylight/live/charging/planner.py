@@ -7,9 +7,10 @@ from datetime import tzinfo
 
 import numpy as np
 
-from baylight.live.charging.admission import Admission, as_stated
+from baylight.live.charging.admission import Admission
 from baylight.live.charging.building import Building
 from baylight.live.charging.cars import LotPlan, PastSession, PluggedCar
+from baylight.live.charging.crowd import as_stated
 from baylight.live.charging.day_ahead import DayAhead, Waves
 from baylight.live.charging.demand import Demand, demand_of
 from baylight.live.charging.habits import Habits, Outcomes
@@ -75,7 +76,10 @@ class Planner:
             present = self._admission.admit(lot, waves, present)
             outcomes = self._habits.outcomes(now, present)
             outlets = [self._limits.outlet(car.space, car.phases) for car in present]
-            demand = demand_of(lot, present, outlets, outcomes, self._intake, settings.stop_at_need)
+            least_kwh = self._habits.least_left_kwh(present)
+            demand = demand_of(
+                lot, present, outlets, outcomes, least_kwh, self._intake, settings.stop_at_need
+            )
             self._likely_kwh = _still_hungry(present, demand, outcomes)
             problem = state_problem(settings.objective, lot, present, demand, outcomes, waves)
             self.last_problem = problem

@@ -9,7 +9,7 @@ from baylight.live.charging.cars import CarOutcome, LotPlan, PluggedCar
 from baylight.live.charging.day_ahead import Waves
 from baylight.live.charging.demand import Demand, owed_kwh
 from baylight.live.charging.habits import Outcomes
-from baylight.live.charging.lot_ahead import LotAhead
+from baylight.live.charging.lot_ahead import LotAhead, fillable
 from baylight.live.charging.objectives import worth
 from baylight.live.charging.periods import HOUR_S
 from baylight.live.charging.slots import as_tuples, by_slot
@@ -31,7 +31,7 @@ def state_problem(
 ) -> Problem:
     """The plugged-in cars are its first rows, and the waves the rest."""
     periods = lot.periods
-    stay_hours = periods.hours_before(demand.leave_at)
+    stay_hours = demand.stay_hours
     running = np.array([car.power_kw > 0 for car in cars], bool) & (demand.min_kw > 0)
     line = urgency(lot.now, outcomes, demand.max_kw, running) if cars else np.zeros(0)
     values = worth(objective, lot, demand, stay_hours[:, 0], _staying(lot, demand, outcomes), line)
@@ -48,6 +48,9 @@ def state_problem(
     # may displace many of another car's.
     shares = (stay_hours / periods.hours)[promised_kwh > 0]
     least_share = max(float(shares[shares > 0].min(initial=1)), LEAST_COUNTED_SHARE)
+    # The margin that promises were made with is spent only as each slot comes.
+    promised = promised_kwh > 0
+    later_room = fillable(lot.room[:, 1:], demand.load_per_kw[:, promised], demand.min_kw[promised])
     return Problem(
         hours=periods.hours,
         stay_hours=np.vstack([stay_hours, periods.hours * (there > 0)]),
@@ -57,7 +60,7 @@ def state_problem(
         need_kwh=np.append(left_kwh, wave_kwh),
         promised_kwh=np.append(promised_kwh, none),
         load_per_kw=np.column_stack([demand.load_per_kw, np.outer(waves.load_per_kw, none + 1)]),
-        limits=lot.room,
+        limits=np.hstack([lot.room[:, :1], later_room]),
         other_kw=lot.other_kw,
         surplus_worth_per_kwh=values.surplus,
         fine_per_kwh=values.fine_per_kwh / least_share,
@@ -75,7 +78,7 @@ def read_plan(
 ) -> LotPlan:
     periods, now, here = lot.periods, lot.now, len(cars)
     power_kw = plan.power_kw[:here]
-    coming_kwh = (power_kw * periods.hours_before(demand.leave_at)).sum(axis=1)
+    coming_kwh = (power_kw * demand.stay_hours).sum(axis=1)
     coming_kwh = np.minimum(coming_kwh, demand.left_kwh)
     # The promise of a car that takes less than it is offered is not the lot's to keep.
     broken_kwh = (_within_reach(lot, cars, demand) - coming_kwh) * (1 - demand.retried)
@@ -117,7 +120,7 @@ def _staying(lot: LotAhead, demand: Demand, outcomes: Outcomes) -> Floats:
 
 
 def _within_reach(lot: LotAhead, cars: Sequence[PluggedCar], demand: Demand) -> Floats:
-    most_kwh = (lot.periods.hours_before(demand.leave_at) * demand.later_kw).sum(axis=1)
+    most_kwh = (demand.stay_hours * demand.later_kw).sum(axis=1)
     reach_kwh = np.minimum(demand.left_kwh, most_kwh)
     return np.where(demand.retried, 0, np.minimum(owed_kwh(lot.now, cars), reach_kwh))
 

@@ -64,6 +64,15 @@ def test_a_battery_that_will_slow_down_is_promised_less():
     assert lot.quote(at(8), [], leave_at=at(9), need_kwh=40) == pytest.approx(7)
 
 
+@pytest.mark.parametrize(
+    ("objective", "others", "kwh"), [("energy", 0, 10), ("energy", 3, 7), ("cost", 3, 10)]
+)
+def test_for_most_energy_a_crowded_lot_does_not_promise_the_slow_end(objective, others, kwh):
+    crowd = [car(str(i), 16, 40, promise=Promise(0, at(16), 40)) for i in range(others)]
+    lot = planner(ideal=False, objective=objective)
+    assert lot.quote(at(8), crowd, leave_at=at(16), need_kwh=10) == pytest.approx(kwh, abs=0.11)
+
+
 def test_a_paused_car_gets_nothing_and_raises_no_alarm():
     plan = planner(7).replan(at(8), [promised("a", 9, 7, mode="pause"), car("b")])
     assert (plan.cars["a"].power_kw, plan.cars["a"].promise_short_kwh) == ((), 0)

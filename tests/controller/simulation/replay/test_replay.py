@@ -92,6 +92,29 @@ def test_promises_and_the_limit_are_kept_and_hindsight_is_not_beaten(seed, ideal
     assert all(each.delivered_kwh <= best_kwh + 1e-3 for each in figures.values())
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_promises_are_kept_when_many_batteries_slow_down_together(seed):
+    random = np.random.default_rng(seed)
+    small = [
+        session(random.uniform(8, 8.5), random.uniform(11.5, 12.5), random.uniform(2, 6))
+        for _ in range(9)
+    ]
+    hungry = [session(9, 12, 40) for _ in range(2)]
+    figures = run(study([*small, *hungry], 12, False, objective="cost"), "baylight").figures
+    assert figures.promised_kwh > 25
+    assert figures.promises_broken == 0
+
+
+def test_a_promise_holds_for_a_battery_that_is_fuller_than_its_driver_says():
+    past = [session(8 - 24 * day, 9 - 24 * day, 4, says=(9 - 24 * day, 14)) for day in range(1, 13)]
+    today = session(8, 9, 6.5, says=(9, 14))
+    figures = run(
+        study([*past, today], 10, False, days=DAY, knowledge="stated"), "baylight"
+    ).figures
+    assert figures.promised_kwh > 3
+    assert figures.promises_broken == 0
+
+
 def test_a_tapering_battery_gets_its_promise_though_waiting_is_cheaper(tmp_path):
     prices = tmp_path / "prices.csv"
     rows = [f"2024-06-03 {hour:02}:00,{0.25 - hour / 100:.2f}" for hour in range(24)]

@@ -132,7 +132,9 @@ def _packed(terms: Sequence[Term], count: int, width: int) -> tuple[int, Any, An
 
 
 def _spread(values: ArrayLike, count: int) -> Floats:
-    return np.ascontiguousarray(np.broadcast_to(np.ravel(values), count), dtype=np.float64)
+    spread = np.empty(count)
+    spread[:] = np.ravel(values)
+    return spread
 
 
 def _accepted(status: Any, what: str) -> None:

@@ -13,6 +13,7 @@ from baylight.optimizers.errors import BrokenPlan
 from baylight.optimizers.highs import Model
 
 NOISE_KWH = 1e-7
+TIE_SHARE = 1e-4
 
 
 def solve(problem: Problem) -> Plan:
@@ -31,9 +32,9 @@ def solve(problem: Problem) -> Plan:
     cost, values = optimum(model)
 
     first = np.flatnonzero(period == 0)
-    least_kwh = problem.min_kw[car[first]] * problem.hours[0]
-    most_kwh = problem.max_kw[car[first], 0] * problem.hours[0]
-    held_kwh = _dive(model, values, first, least_kwh, most_kwh)[: len(car)]
+    sides = np.array([problem.min_kw[car[first]], problem.max_kw[car[first], 0]]) * problem.hours[0]
+    tie_per_kwh = TIE_SHARE * float(np.abs(problem.worth_per_kwh[useful]).min())
+    held_kwh = _dive(model, cost, values, first, sides, tie_per_kwh)[: len(car)]
     power_kw[car, period] = np.where(held_kwh > NOISE_KWH, held_kwh / problem.hours[period], 0)
     return Plan(power_kw, check(problem, power_kw), constant - cost)
 
@@ -110,9 +111,13 @@ def _add_lot(model: Model, problem: Problem, most_kw: Floats) -> float:
 
 
 def _dive(
-    model: Model, values: Floats, columns: Indices, least_kwh: Floats, most_kwh: Floats
+    model: Model, cost: float, values: Floats, columns: Indices, sides: Floats, tie_per_kwh: float
 ) -> Floats:
-    """Settle each car that lies between nothing and its floor on the better side, one by one."""
+    """Settle each car that lies between nothing and its floor on the better side, one by one.
+
+    `sides` has each car's floor and its most. The nearer side is tried first, and mostly ties.
+    """
+    least_kwh, most_kwh = sides
     unsettled = np.ones(len(columns), dtype=bool)
     while True:
         now_kwh = values[columns]
@@ -121,13 +126,23 @@ def _dive(
             return values
         index = int(np.argmax(now_kwh * between))
         unsettled[index] = False
-        column = columns[index : index + 1]
-        model.set_bounds(column, 0, 0)
-        cost, values = optimum(model)
-        if least_kwh[index] <= most_kwh[index]:
-            model.set_bounds(column, least_kwh[index], most_kwh[index])
-            lifted = model.solve()
-            if lifted.optimal and lifted.values is not None and lifted.objective <= cost:
-                values = lifted.values
-            else:
-                model.set_bounds(column, 0, 0)
+        column, floor_kwh = columns[index : index + 1], least_kwh[index]
+        choices = [(0.0, 0.0)]
+        if floor_kwh <= most_kwh[index]:
+            choices.insert(int(now_kwh[index] < floor_kwh / 2), (floor_kwh, most_kwh[index]))
+        tried = []
+        for bounds in choices:
+            model.set_bounds(column, *bounds)
+            tried.append((*(_lifted(model) if bounds[0] else optimum(model)), bounds))
+            if tried[-1][0] <= cost + tie_per_kwh * floor_kwh:
+                break
+        cost, values, bounds = min(tried, key=lambda each: (each[0], -each[2][0]))
+        model.set_bounds(column, *bounds)
+
+
+def _lifted(model: Model) -> tuple[float, Floats]:
+    """There may be no room for the floor."""
+    outcome = model.solve()
+    if outcome.optimal and outcome.values is not None:
+        return outcome.objective, outcome.values
+    return np.inf, np.zeros(0)

@@ -33,8 +33,12 @@ def test_a_driver_asks_follows_the_light_charges_and_leaves(tmp_path, browser):
         page.get_by_text("My car and my limits").tap()
         page.get_by_label("Most that I will pay").fill("0.5")
         assert_accessible(page)
+        page.route("**/driver/requests", lambda route: (route.fetch(), route.abort()), times=1)
+        press("Find me a space")
+        expect(page.locator("#problem")).to_contain_text("No connection")
         press("Find me a space")
         expect(page.locator("#reason")).to_contain_text("EUR, which is over your limit")
+        assert len(lot.api.get("/requests").json()) == 1
 
         press("Change my wishes")
         page.get_by_label("Most that I will pay").fill("")

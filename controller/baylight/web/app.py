@@ -72,6 +72,7 @@ def create_app(controller: Controller, token: str, whole_site: Site | None = Non
 
     refusal: dict[int | str, dict[str, Any]] = {"4XX": {"model": Done, "description": "Refused"}}
     for module in (
+        driver,  # Routes are tried in turn, and each phone calls once a second.
         lots,
         spaces,
         requests,
@@ -84,7 +85,6 @@ def create_app(controller: Controller, token: str, whole_site: Site | None = Non
         reports,
         people,
         public,
-        driver,
         stream,
     ):
         topic = module.__name__.rpartition(".")[2]

@@ -40,7 +40,7 @@ class Accounts:
         return await self._recall(hashed_token(token), self._token_holder)
 
     async def by_cookie(self, cookie: str) -> Caller | None:
-        return await self._recall(self._keyed("cookie", cookie), self._cookie_holder)
+        return await self._recall(self.keyed("cookie", cookie), self._cookie_holder)
 
     async def by_password(self, name: str, password: str) -> Caller | None:
         query = select(_people).where(_people.c.name == name)
@@ -51,12 +51,12 @@ class Accounts:
         return Caller(name, row["role"], is_person=True) if row and matches else None
 
     def csrf_token(self, cookie: str) -> str:
-        return self._keyed("csrf", cookie)
+        return self.keyed("csrf", cookie)
 
     async def sign_in(self, caller: Caller) -> str:
         cookie, now = secrets.token_urlsafe(32), self.now()
         row = {
-            "hash": self._keyed("cookie", cookie),
+            "hash": self.keyed("cookie", cookie),
             "person": caller.name if caller.is_person else None,
             "expires_at": now + COOKIE_LIFE_S,
         }
@@ -66,7 +66,7 @@ class Accounts:
         return cookie
 
     async def sign_out(self, cookie: str) -> None:
-        await self._change(delete(_cookies).where(_cookies.c.hash == self._keyed("cookie", cookie)))
+        await self._change(delete(_cookies).where(_cookies.c.hash == self.keyed("cookie", cookie)))
 
     async def people(self) -> list[Row]:
         return await asyncio.to_thread(queries.everything, self._database, "people")
@@ -84,7 +84,7 @@ class Accounts:
 
     async def set_password(self, name: str, password: str, keep_cookie: str = "") -> None:
         """It signs the person out everywhere else."""
-        hashed, kept = await self._hash(password), self._keyed("cookie", keep_cookie)
+        hashed, kept = await self._hash(password), self.keyed("cookie", keep_cookie)
         await self._change(
             update(_people).where(_people.c.name == name).values(password_hash=hashed),
             delete(_cookies).where(_cookies.c.person == name, _cookies.c.hash != kept),
@@ -144,7 +144,7 @@ class Accounts:
                 return Caller(row["person"], row["role"], is_person=True)
         return None
 
-    def _keyed(self, purpose: str, secret: str) -> str:
+    def keyed(self, purpose: str, secret: str) -> str:
         """By operator.token, so that replacing that file signs everyone out."""
         message = f"{purpose} {secret}".encode(errors="replace")
         return hmac.new(self.token.encode(), message, hashlib.sha256).hexdigest()

@@ -1,5 +1,6 @@
 """What can be done with a request. Operators and drivers get the same routes, found differently."""
 
+import asyncio
 import secrets
 from collections.abc import Awaitable, Callable
 from typing import Annotated, Any
@@ -51,15 +52,24 @@ async def open_request(
 
 async def find_request(controller: Controller, column: str, value: str) -> Request | None:
     """By `id` or `token_hash`, whether open or ended."""
-    if column == "id" and value in controller.book.requests:
-        return controller.book.requests[value]
-    await controller.keeper.save()
-    row = queries.request_where(controller.database, column, value)
-    if row is None:
-        return None
     book = controller.book
-    newer = book.requests.get(row["id"]) or book.changed_requests.get(row["id"])
-    return newer or request_rows.from_row(row)
+    if column == "id":
+        still_open = book.requests.get(value)
+    else:
+        still_open = next((x for x in book.requests.values() if x.token_hash == value), None)
+    if still_open is not None:
+        return still_open
+    # A row that is open, of a request that is not, was read just before its end was stored.
+    for _ in range(2):
+        await controller.keeper.save()
+        row = await asyncio.to_thread(queries.request_where, controller.database, column, value)
+        if row is None:
+            return None
+        if newer := book.requests.get(row["id"]) or book.changed_requests.get(row["id"]):
+            return newer
+        if row["ended_at"] is not None:
+            return request_rows.from_row(row)
+    return None
 
 
 async def saved_record(controller: Controller, request: Request) -> RequestRecord:

@@ -1,5 +1,6 @@
 """The routes of the driver's page. They need no account: each request has a token of its own."""
 
+import asyncio
 import secrets
 from datetime import datetime
 from typing import Annotated
@@ -21,6 +22,7 @@ from baylight.web.api.actions import (
     open_request,
     request_routes,
 )
+from baylight.web.api.repeats import Names, drivers_names, made_before
 from baylight.web.records import Place, RequestRecord, SessionRecord, local_time
 from baylight_gateway.site import Site
 
@@ -53,7 +55,7 @@ class PublicSite(BaseModel):
 
 class Ticket(RequestRecord):
     token: str
-    """Shown once. It opens this request, and nothing else."""
+    """Shown only to whoever asked. It opens this request, and nothing else."""
 
 
 class Quote(BaseModel):
@@ -90,14 +92,21 @@ async def layout(lot: NamedLot) -> list[Place]:
 
 
 @router.post("/requests")
-async def ask(connection: HTTPConnection, controller: Running, body: NewRequest) -> Ticket:
+async def ask(
+    connection: HTTPConnection,
+    controller: Running,
+    body: NewRequest,
+    names: Annotated[Names | None, Depends(drivers_names)],
+) -> Ticket:
+    request_id, token = names or (None, secrets.token_urlsafe(24))
+    if record := await made_before(controller, names):
+        return Ticket(**dict(record), token=token)
     client, allowed = client_of(connection), controller.site.reservations.client_open_requests
     connection.app.state.asks.spend(client, controller.clock.monotonic())
     requests = controller.book.requests.values()
     if sum(each.client == client and each.status != "parked" for each in requests) >= allowed:
         raise HTTPException(429, f"You may have {allowed} open requests. Cancel one first.")
-    token = secrets.token_urlsafe(24)
-    record = await open_request(controller, body, client, hashed_token(token))
+    record = await open_request(controller, body, client, hashed_token(token), request_id)
     return Ticket(**dict(record), token=token)
 
 
@@ -113,7 +122,7 @@ Mine = Annotated[Request, Depends(_by_token)]
 
 @router.get("/request/session")
 async def my_session(controller: Running, request: Mine) -> SessionRecord | None:
-    row = queries.last_session_of(controller.database, request.id)
+    row = await asyncio.to_thread(queries.last_session_of, controller.database, request.id)
     return None if row is None else SessionRecord.of(controller, Session(**row))
 
 

@@ -1,6 +1,8 @@
 """Requests, for the holder of the operator's token."""
 
-from fastapi import APIRouter, HTTPException
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException
 
 from baylight.live.controller import Controller
 from baylight.live.reservations import Request
@@ -11,6 +13,7 @@ from baylight.web.api.actions import (
     open_request,
     request_routes,
 )
+from baylight.web.api.repeats import Names, made_before, operators_names
 from baylight.web.records import RequestRecord
 
 router = APIRouter()
@@ -19,8 +22,14 @@ MAX_EXPLAINED = 20
 
 
 @router.post("/requests")
-async def create_request(controller: Running, body: NewRequest) -> RequestRecord:
-    return await open_request(controller, body)
+async def create_request(
+    controller: Running,
+    body: NewRequest,
+    names: Annotated[Names | None, Depends(operators_names)],
+) -> RequestRecord:
+    if record := await made_before(controller, names):
+        return record
+    return await open_request(controller, body, request_id=names.request_id if names else None)
 
 
 @router.get("/requests")

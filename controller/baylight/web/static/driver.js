@@ -141,8 +141,12 @@ async function send() {
   }
   await locate();
   const { lat, lon } = usablePosition(wishes.destination) ?? wishes.destination;
-  request = await call("POST", "/driver/requests", { body: { lat, lon, ...wishes } });
+  // Kept until an answer comes, so that asking again finds a request whose answer was lost.
+  const key = sessionStorage.getItem("baylight.key") ?? crypto.getRandomValues(new Uint32Array(6)).join("-");
+  sessionStorage.setItem("baylight.key", key);
+  request = await call("POST", "/driver/requests", { body: { lat, lon, ...wishes }, key });
   localStorage.setItem("baylight.token", (token = request.token));
+  sessionStorage.removeItem("baylight.key");
 }
 
 async function act(button, work) {

@@ -39,10 +39,11 @@ export class Refusal extends Error {
   }
 }
 
-export async function call(method, path, { body, token, timeout_ms = 45000 } = {}) {
+export async function call(method, path, { body, token, key, timeout_ms = 45000 } = {}) {
   const headers = { "Content-Type": "application/json", "X-Baylight-Region": region };
   if (csrf) headers["X-CSRF-Token"] = csrf;
   if (token) headers.Authorization = `Bearer ${token}`;
+  if (key) headers["Idempotency-Key"] = key;
   const response = await fetch(`/api/v1${path}`, {
     method,
     headers,

@@ -81,6 +81,6 @@ def test_a_space_with_two_holders_and_a_holder_with_a_green_light_are_seen():
     ]
 
 
-def test_late_lights_are_excused_only_by_a_wait_for_the_processor():
-    assert Outcome([], 0, LIGHTS_S + 1, 9, 0.5, []).is_late
-    assert not Outcome([], 0, LIGHTS_S + 1, 9, 2, []).is_late
+def test_late_lights_are_not_excused_by_a_wait_for_the_processor():
+    assert Outcome([], 0, LIGHTS_S + 1, 9, 2, []).is_late
+    assert not Outcome([], 0, LIGHTS_S - 1, 9, 2, []).is_late

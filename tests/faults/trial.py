@@ -27,12 +27,12 @@ class Outcome:
     known_s: float
     """Until the controller also showed every space rightly."""
     starved_s: float
-    """The longest that one of our threads waited for a processor meanwhile."""
+    """The longest that one of our threads waited for a processor meanwhile. It is only logged."""
     complaints: list[str]
 
     @property
     def is_late(self):
-        return self.lights_s - self.starved_s > LIGHTS_S
+        return self.lights_s > LIGHTS_S
 
     def __str__(self):
         what = " + ".join(" ".join(name) for name in self.names)

@@ -46,6 +46,8 @@ class Contact:
     number: int = 0
     cursors: dict[str, int] = field(default_factory=dict)
     """By epoch, the last event taken in."""
+    missed: dict[str, int] = field(default_factory=dict)
+    """By epoch, the end of the last gap in the events that will never be filled."""
     owed_acks: set[str] = field(default_factory=set)
     online: bool = False
     status: Status | None = None
@@ -90,7 +92,8 @@ class Gateways:
         acks = []
         for lot, contact in self.contacts.items():
             for epoch in contact.owed_acks:
-                acks.append((lot, Ack(epoch=epoch, sequence=contact.cursors.get(epoch, 0))))
+                sequence, missed = contact.cursors.get(epoch, 0), contact.missed.get(epoch)
+                acks.append((lot, Ack(epoch=epoch, sequence=sequence, missed=missed)))
             contact.owed_acks.clear()
         return acks
 
@@ -146,12 +149,16 @@ class Gateways:
 
     def _take_events(self, contact: Contact, batch: EventBatch) -> None:
         cursor = contact.cursors.get(batch.epoch, 0)
+        if batch.oldest and batch.after > cursor:
+            contact.missed[batch.epoch] = batch.after
         if batch.oldest or batch.after <= cursor:
             for numbered in batch.events:
                 if numbered.sequence > cursor:
                     self._listener.on_event(contact.lot, numbered.event)
                     cursor = contact.cursors[batch.epoch] = numbered.sequence
         contact.owed_acks.add(batch.epoch)
+        if batch.asking and contact.online:  # It was away, and we did not notice.
+            self._listener.on_online(contact.lot, True)
         self._check_caught_up(contact)
         self._wake()
 
@@ -161,6 +168,10 @@ class Gateways:
         if status.online:
             if contact.term_found is None:
                 contact.term_found = status.term
+            if contact.status is None and status.sequence > contact.cursors.get(status.epoch, 0):
+                # Its last batch may have been lost while we were away. This fetches it at once.
+                contact.owed_acks.add(status.epoch)
+                self._wake()
             contact.status, contact.heard_at = status, self._clock.monotonic()
             self._listener.on_status(contact.lot, status)
             self._check_caught_up(contact)

@@ -91,7 +91,7 @@ class Keeper:
             for lot, term in terms.items():
                 changes.put(tables.terms, {"lot": lot, "term": term})
             for lot, ack in acks:
-                changes.put(tables.cursors, {"lot": lot} | ack.model_dump())
+                changes.put(tables.cursors, {"lot": lot} | ack.model_dump(exclude={"missed"}))
             orders = self._orders_due(spaces)
             await self._commit(changes)
             for lot, term in terms.items():

@@ -85,6 +85,8 @@ class EventBatch(Message):
     A controller that has not got this far ignores the batch, unless `oldest` is set."""
     oldest: bool = False
     """The batch starts with the oldest event that the gateway still has."""
+    asking: bool = False
+    """The gateway has had no answer since it connected, so it may have missed orders."""
     events: tuple[Numbered, ...]
 
 
@@ -93,3 +95,5 @@ class Ack(Message):
 
     epoch: Key
     sequence: Count
+    missed: Count | None = None
+    """It lacks events up to this number, which the gateway no longer has, as after a restore."""

@@ -24,6 +24,8 @@ class Sender:
         self._answered = asyncio.Event()
         self._must_ask = True
         self._is_behind = False
+        self._retold = 0
+        """Every space has been told again since the event with this number."""
 
     def ask(self) -> None:
         """Find out how far the controller has got: it may be another than the one we knew."""
@@ -35,11 +37,13 @@ class Sender:
         outbox = self._outbox
         if ack.epoch != outbox.epoch:
             return
+        was_acked = outbox.acked
         if ack.sequence > outbox.sequence:
             self._is_behind = True
         elif ack.sequence >= outbox.acked:
             outbox.acknowledge(ack.sequence)
-        elif self._must_ask:
+        if (ack.missed or 0) > self._retold or (self._must_ask and ack.sequence < was_acked):
+            self._retold = max(ack.missed or 0, was_acked)
             self._on_forgotten()
         self._must_ask = False
         self._answered.set()
@@ -66,6 +70,7 @@ class Sender:
         if not (batch.events or self._must_ask):
             await outbox.grown.wait()
             return
+        batch = batch.model_copy(update={"asking": self._must_ask})
         self._send(batch)
         # A controller that is only slow would be buried by repeats, so just ask how far it has got.
         while not await wait_at_most(self._answered, RESEND_S):

@@ -46,6 +46,25 @@ async def test_a_batch_that_overtook_a_lost_one_is_not_acknowledged(bench):
     assert (bench.last("ack")["sequence"], stored(bench, "alarms")) == (3, [])
 
 
+async def test_a_gateway_that_was_away_unnoticed_gets_its_orders_at_once(bench):
+    await bench.controller.keeper.save()
+    for asking_again, answers in ((False, ["ack"]), (True, ["orders", "ack"])):
+        bench.sent.clear()
+        bench.receive("events", bench.batch().model_copy(update={"asking": asking_again}))
+        await bench.controller.keeper.save()
+        assert [channel for channel, _ in bench.sent] == answers
+
+
+async def test_a_batch_lost_while_we_were_away_is_called_for_once(bench):
+    bench.receive("status", Status(online=False))
+    bench.batch(ALARM)
+    bench.sent.clear()
+    for _ in range(2):
+        bench.report()
+        await bench.controller.keeper.save()
+    assert [each["sequence"] for channel, each in bench.sent if channel == "ack"] == [3]
+
+
 async def test_nothing_is_acknowledged_or_promised_while_the_disk_is_full(bench, monkeypatch):
     def refuse(_changes):
         raise OperationalError("", (), sqlite3.OperationalError("database or disk is full"))

@@ -259,3 +259,14 @@ async def test_a_controller_that_has_lost_its_database_is_noticed(path):
         link.far.contact.cursors.clear()
         link.sender.ask()
         await until(lambda: link.forgotten)
+
+
+async def test_it_is_noticed_once_even_if_new_events_reach_it_first(path):
+    link = LossyLink(0)
+    async with link.gateway(path) as outbox:
+        for at in (1, 2, 3):
+            await outbox.record([space(at)])
+            await until(lambda: outbox.acked == outbox.sequence)
+            if at == 1:
+                link.far.contact.cursors.clear()
+    assert link.forgotten == 1

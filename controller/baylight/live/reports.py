@@ -1,5 +1,6 @@
 """A lot's figures for each local day. A request or a session counts on the day that it ends."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from statistics import fmean
@@ -64,10 +65,16 @@ def days(
     # One made in the future was made by a clock that had jumped, of a day that had not ended.
     rows = database.read(select(table).where(table.c.lot == lot.id, span, table.c.made_at <= now))
     kept = {row["day"]: Day.model_validate(row["figures"]) for row in rows}
-    every = (
-        kept.get(day.isoformat()) or _work_out(database, site, lot, day)
-        for day in _each_day(first, min(last, today))
-    )
+    every, news_at, until = [], -math.inf, day_span(site, first, min(last, today))[1]
+    for day in _each_day(first, min(last, today)):
+        if rolled_up := kept.get(day.isoformat()):
+            every.append(rolled_up)
+            continue
+        start, end = day_span(site, day, day)
+        if news_at < start:
+            news_at = _first_news(database, lot, start, until)
+        if news_at < end:
+            every.append(_work_out(database, site, lot, day))
     return [day for day in every if day.observed_hours or day.requests or day.sessions]
 
 
@@ -88,6 +95,21 @@ def sessions_between(
 
 def _each_day(first: date, last: date) -> Iterator[date]:
     return (first + timedelta(count) for count in range((last - first).days + 1))
+
+
+def _first_news(database: Database, lot: Lot, start: float, end: float) -> float:
+    """When the first minute, session or request is, so that empty days cost nothing."""
+    minute, session, request = tables.minutes.c, tables.sessions.c, tables.requests.c
+    found = [math.inf]
+    for time_of, unit_s, ours in (
+        (minute.minute, 60, [minute.lot == lot.id]),
+        (session.ended_at, 1, [session.lot == lot.id]),
+        (request.ended_at, 1, []),
+    ):
+        span = time_of >= int(start // unit_s), time_of < int(end // unit_s)
+        query = select(time_of.label("at")).where(*ours, *span).order_by(time_of).limit(1)
+        found += [row["at"] * unit_s for row in database.read(query)]
+    return min(found)
 
 
 def _work_out(database: Database, site: Site, lot: Lot, day: date) -> Day:

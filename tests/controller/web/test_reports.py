@@ -1,5 +1,6 @@
 import csv
 from datetime import date
+from unittest.mock import Mock
 
 import pytest
 
@@ -45,6 +46,22 @@ async def test_a_days_figures_are_those_of_what_happened(bench, database_url):
     }
     assert {name: day[name] for name in expected} == pytest.approx(expected, abs=0.01)
     assert (await bench.client().get("/api/v1/lots/north/peak")).json()["power_kw"] == 12
+
+
+async def test_empty_days_are_skipped_but_not_one_with_only_a_session_or_a_request(
+    bench, database_url, monkeypatch
+):
+    await bench.plug_in()
+    await bench.tell(SessionEnded(at=bench.clock.now(), session="s1", energy_wh=500))
+    bench.clock.advance(3 * 86400)
+    made = (await bench.client().post("/api/v1/requests", json=asking())).json()
+    await bench.client().delete(f"/api/v1/requests/{made['id']}")
+    bench.clock.advance(2 * 86400)
+    monkeypatch.setattr(reports, "_work_out", work_out := Mock(wraps=reports._work_out))
+    days = (await bench.client().get(f"{REPORTS}/days")).json()
+    found = [(each["day"], each["sessions"], each["requests"]) for each in days]
+    assert found == [("2025-06-15", 1, 0), ("2025-06-18", 0, 1)]
+    assert work_out.call_count == 2
 
 
 async def test_old_detail_is_dropped_but_its_days_figures_and_sessions_stay(tmp_path, database_url):

@@ -1,94 +1,87 @@
-"""A year of a 1,000-space lot: what it takes on disk, and how long the console's calls then take.
-
-The baseline is the same lot after a fortnight.
+"""A 1,000-space lot with 200 chargers stores, each day, 9,000 changes of its spaces, 1,000 requests
+and 300 sessions. After a year on SQLite, it is rolled up and trimmed as the controller does it,
+and the console's calls are timed, in CPU time and at the best of five. The baseline is the same
+lot after a fortnight.
 """
 
 import asyncio
-import random
+import itertools
+import math
 import sys
 import tempfile
 import time
-from dataclasses import asdict
+from collections.abc import Awaitable, Callable
+from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from baylight.cli.tables import print_table
-from baylight.live import request_rows
-from baylight.live.reservations import Request, Wishes
-from baylight.live.sessions import Session
-from baylight.store import tables
-from baylight.store.database import Changes
+from baylight.live.reports import SETTLED_DAYS
+from harness import Figure, Table, Target, report, times
 from tests.support.controller import Bench
-from tests.support.lots import at, lot, site
+from tests.support.history import SITE, write_past
 
-DAY_S = 86400
-CARS_A_DAY, REQUESTS_A_DAY, SESSIONS_A_DAY = 3000, 1000, 300
-CHARGERS = [{"id": f"c{n}", "spaces": [f"A{n:02}"]} for n in range(1, 201)]
-SITE = site(lot(rows=[{"id": "A", "count": 1000}], chargers=CHARGERS, supply={"limit_kw": 800}))
 CALLS = {
+    "the lot's spaces": "/spaces",
     "a space's history": "/spaces/A500/history",
     "a space's sessions": "/sessions?space=A50",
+    "the latest sessions": "/sessions?lot=north",
     "six hours of power": "/lots/north/power",
     "the month's peak": "/lots/north/peak",
-    "a year's report": "/lots/north/reports/days?from=2024-06-17",
+    "a year's report": "/lots/north/reports/days?from={a_year_ago}",
+    "a page of its sessions": "/lots/north/reports/sessions?from={a_year_ago}",
 }
+DAYS, REPEATS = (14, 365), 5
 
 
-def one_day(start: float, has_detail: bool, chance: random.Random) -> Changes:
-    changes, spaces = Changes(), list(SITE.spaces)
-    prices = {"buy_per_kwh": 0.15, "export_per_kwh": 0, "limit_kw": 800, "solar_kw": 0}
-    for minute in range(int(start // 60), int(start // 60) + 1440):
-        use = {"power_kw": 800 * chance.random(), "occupied_share": 0.6, "reserved_share": 0.1}
-        changes.put(tables.minutes, {"lot": "north", "minute": minute} | prices | use)
-    for number in range(3 * CARS_A_DAY if has_detail else 0):
-        seen = {"space": chance.choice(spaces), "presence": "occupied", "light": "off"}
-        changes.put(tables.space_changes, seen | {"at": start + number * DAY_S / 3 / CARS_A_DAY})
-    for number in range(REQUESTS_A_DAY):
-        asked = start + number * DAY_S / REQUESTS_A_DAY
-        request = Request(f"{chance.getrandbits(64):x}", Wishes(), at(0), asked, asked, "left")
-        request.space, request.parked_at, request.ended_at = (
-            spaces[number],
-            asked + 300,
-            asked + 7200,
-        )
-        changes.put(tables.requests, request_rows.to_row(request) | {"personal": None})
-        if number < SESSIONS_A_DAY:
-            session = Session(
-                request.id, "north", spaces[number % 200], "c", asked, f"CARD{number}"
-            )
-            session.ended_at, session.energy_wh = asked + chance.uniform(1, 8) * 3600, 12_000
-            changes.put(tables.sessions, asdict(session))
-    return changes
-
-
-async def measure(folder: Path, days: int) -> dict[str, float]:
-    bench, chance = Bench(folder, SITE), random.Random(0)
-    for age in range(days, 0, -1):
-        # Changes that housekeeping would have dropped by now are not written, to save time.
-        has_detail = age <= SITE.history.changes_days + 10
-        bench.database.commit(one_day(bench.clock.now() - age * DAY_S, has_detail, chance))
+async def lot_after(days: int, folder: Path) -> Bench:
+    folder.mkdir()
+    bench = Bench(folder, SITE)
+    # Changes that would have been dropped before this week are not written, to save time.
+    kept = SITE.history.changes_days + SETTLED_DAYS + 7
+    write_past(bench.database, bench.clock.now(), days, kept)
     await bench.controller.tidy()
-    began = time.process_time()
-    bench.start()
-    figures = {"starting the controller, ms": 1000 * (time.process_time() - began)}
-    for name, path in CALLS.items():
-        took_s = []
-        for _ in range(3):
-            began = time.process_time()
-            (await bench.client().get(f"/api/v1{path}")).raise_for_status()
-            took_s.append(time.process_time() - began)
-        figures[f"{name}, ms"] = 1000 * min(took_s)
-    bench.database.close()
-    return figures | {"on disk, MB": (folder / "baylight.db").stat().st_size / 1e6}
+    return bench
 
 
-async def main() -> None:
-    with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
-        young, old = await measure(Path(first), 14), await measure(Path(second), 365)
-    rows = [(x, f"{young[x]:.0f}", f"{old[x]:.0f}", f"{old[x] / young[x]:.1f}") for x in young]
-    print_table(("CPU time", "a fortnight", "a year", "ratio"), rows)
+async def call(path: str, bench: Bench) -> None:
+    a_year_ago = date.fromtimestamp(bench.clock.now()) - timedelta(364)
+    answer = await bench.client().get("/api/v1" + path.format(a_year_ago=a_year_ago))
+    assert answer.raise_for_status().json(), f"{path} gave nothing"
+
+
+async def best_ms(work: Callable[[Bench], Awaitable[object]], lots: list[Bench]) -> list[float]:
+    """The lots take turns, so that a busy moment of the machine falls on both."""
+    best = [math.inf] * len(lots)
+    for _, (number, bench) in itertools.product(range(REPEATS), enumerate(lots)):
+        began = time.process_time()
+        await work(bench)
+        best[number] = min(best[number], 1000 * (time.process_time() - began))
+    return best
+
+
+async def measure() -> list[Figure]:
+    works = {name: partial(call, path) for name, path in CALLS.items()} | {
+        "housekeeping, when up to date": lambda bench: bench.controller.tidy(),
+        "starting": lambda bench: asyncio.to_thread(bench.start),
+    }
+    with tempfile.TemporaryDirectory() as name:
+        folders = [Path(name, str(days)) for days in DAYS]
+        lots = [await lot_after(*each) for each in zip(DAYS, folders, strict=True)]
+        costs = {name: await best_ms(work, lots) for name, work in works.items()}
+        for bench in lots:
+            bench.database.close()
+        costs["MB on disk"] = [(each / "baylight.db").stat().st_size / 1e6 for each in folders]
+    rows = [
+        (x, f"{young:.1f}", f"{old:.1f}", times(old / young)) for x, (young, old) in costs.items()
+    ]
+    slowest = max(costs[name][1] / costs[name][0] for name in CALLS)
+    return [
+        Table("Milliseconds, and size", ("", "a fortnight", "a year", "times"), rows),
+        Target("The console's calls after a year, beside a fortnight", slowest, "times", at_most=2),
+    ]
 
 
 if __name__ == "__main__":
-    asyncio.run(main())
+    report(__doc__, lambda: asyncio.run(measure()))

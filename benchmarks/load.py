@@ -1,7 +1,9 @@
-"""A city under load, with consoles watching.
-
-Each change of a space is timed from its node's report to its arrival at the consoles of that lot,
-beside the broker's bare round trip at the same moments. It stops at the rate that saturates it.
+"""Ten real gateways, Mosquitto and one controller on SQLite run 10,000 spaces, with 20 consoles
+watching, all on one machine and one disk. Nodes are only their messages, heartbeats
+included, and there are no chargers or requests. Each change is timed from its node's report to
+the consoles of its lot, which is after it is on the gateway's disk and on the controller's. The
+baseline is the broker's bare round trip at the same moments. The rate rises until the 99th
+percentile passes a second.
 """
 
 import argparse
@@ -9,63 +11,84 @@ import asyncio
 import contextlib
 import sqlite3
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import psutil
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from baylight.cli.tables import print_table
+from harness import Figure, Table, Target, report
 from tests.support.city import City, running_city
 from tests.support.waiting import until
 
-SATURATED_MS = 1000
+AIMED_RATE, AIMED_MS, SATURATED_MS = 500, 250, 1000
 STORED = "SELECT count() FROM space_changes WHERE presence != 'unknown'"
 
 
-def parts_of(city: City) -> dict[str, list[psutil.Process]]:
-    controller, *gateways = (psutil.Process(each.process.pid) for each in city.services)
-    return {"controller": [controller], "gateways": gateways, "benchmark": [psutil.Process()]}
+@dataclass
+class Run:
+    rate: float
+    lost: int
+    """Negative if any were stored twice."""
+    median_ms: float
+    p99_ms: float
+    broker_p99_ms: float
+    cpu_percent: dict[str, float]
+
+    def cells(self) -> list[str]:
+        whole = self.rate, self.lost, self.median_ms, self.p99_ms
+        shares = (f"{share:.0f} %" for share in self.cpu_percent.values())
+        return [*(f"{each:,.0f}" for each in whole), f"{self.broker_p99_ms:.1f}", *shares]
 
 
-async def run_at(city: City, rate: int, seconds: float) -> dict[str, float]:
-    parts = parts_of(city)
+def sent_and_stored(city: City) -> np.ndarray:
+    with contextlib.closing(sqlite3.connect(city.data_dir / "baylight.db")) as database:
+        (stored,) = database.execute(STORED).fetchone()
+    return np.array([sum(map(len, city.changed_at.values())), stored])
 
-    def totals() -> np.ndarray:
-        with contextlib.closing(sqlite3.connect(city.data_dir / "baylight.db")) as database:
-            (stored,) = database.execute(STORED).fetchone()
-        cpu_s = (sum(sum(each.cpu_times()[:2]) for each in part) for part in parts.values())
-        return np.array([sum(map(len, city.changed_at.values())), stored, *cpu_s])
 
-    before = totals()
+async def run_at(city: City, rate: int, seconds: float) -> Run:
+    counts, cpu_s = sent_and_stored(city), city.cpu_s()
     city.delays_ms, city.round_trips_ms, city.rate = [], [], rate
     await asyncio.sleep(seconds)
-    city.rate, shares = 0, 100 * (totals() - before)[2:] / seconds
+    city.rate = 0
+    shares = {name: 100 * (now - cpu_s[name]) / seconds for name, now in city.cpu_s().items()}
+    broker_ms = np.percentile(city.round_trips_ms, 99)
     await asyncio.sleep(1)
     await until(city.consoles_agree, "the consoles to catch up", 90)
-    sent, stored = (totals() - before)[:2]
-    return {
-        "changes/s": sent / seconds,
-        "sent less stored": sent - stored,
-        "median ms": float(np.median(city.delays_ms)),
-        "p99 ms": float(np.percentile(city.delays_ms, 99)),
-        "broker median": float(np.median(city.round_trips_ms)),
-        "broker p99": float(np.percentile(city.round_trips_ms, 99)),
-    } | {f"{name} CPU %": share for name, share in zip(parts, shares, strict=True)}
+    await asyncio.sleep(0.5)  # A console may be ahead of the last commit.
+    sent, stored = sent_and_stored(city) - counts
+    return Run(
+        sent / seconds, sent - stored, *np.percentile(city.delays_ms, [50, 99]), broker_ms, shares
+    )
 
 
-async def main(options: argparse.Namespace) -> None:
-    runs = []
+async def measure(options: argparse.Namespace) -> list[Figure]:
+    runs: dict[int, Run] = {}
     async with running_city(options.lots, options.spaces, options.consoles) as city:
         for rate in options.rates:
-            runs.append(await run_at(city, rate, options.seconds))
-            print(f"{rate} changes a second: p99 {runs[-1]['p99 ms']:.0f} ms", file=sys.stderr)
-            if runs[-1]["p99 ms"] > SATURATED_MS:
+            # The aimed rate runs longer, to meet more of what happens only every ten seconds.
+            runs[rate] = await run_at(
+                city, rate, options.seconds * (3 if rate == AIMED_RATE else 1)
+            )
+            print(f"{rate} changes a second: {runs[rate].p99_ms:.0f} ms", file=sys.stderr)
+            if runs[rate].p99_ms > SATURATED_MS:
                 break
-        for name, part in parts_of(city).items():
-            print(f"{name}: {sum(each.memory_info().rss for each in part) / 1e6:.0f} MB resident")
-    print_table([*runs[0]], [[f"{value:.1f}" for value in run.values()] for run in runs])
+        memory = city.resident_mb()
+    header = "changes/s", "lost", "median", "99th", "broker's 99th", *memory
+    aimed = runs.get(AIMED_RATE)
+    return [
+        Table("Milliseconds, and shares of a core", header, (run.cells() for run in runs.values())),
+        Table("Resident at the end, MB", [*memory], [[f"{mb:,.0f}" for mb in memory.values()]]),
+        Target(
+            f"Loop to console at {AIMED_RATE} changes a second, 99th percentile",
+            aimed.p99_ms if aimed else None,
+            "ms",
+            under=AIMED_MS,
+        ),
+        Target("Changes lost or doubled", sum(abs(run.lost) for run in runs.values()), at_most=0),
+    ]
 
 
 if __name__ == "__main__":
@@ -73,7 +96,7 @@ if __name__ == "__main__":
     parser.add_argument("--lots", type=int, default=10)
     parser.add_argument("--spaces", type=int, default=1000, help="in each lot")
     parser.add_argument("--consoles", type=int, default=20)
-    parser.add_argument("--seconds", type=float, default=20, help="at each rate")
-    rates = [50, 500, 1000, 2000, 3000, 4000, 6000]
-    parser.add_argument("--rates", type=int, nargs="+", default=rates)
-    asyncio.run(main(parser.parse_args()))
+    parser.add_argument("--seconds", type=float, default=10, help="at each rate")
+    parser.add_argument("--rates", type=int, nargs="+", default=[50, 500, 2000, 4000, 6000, 8000])
+    chosen = parser.parse_args()
+    report(__doc__, lambda: asyncio.run(measure(chosen)))

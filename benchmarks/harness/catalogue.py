@@ -19,5 +19,6 @@ TITLES = {
     "console_map": "Console map",
     "load": "City under load",
     "history": "A year of history",
+    "million": "A million spaces",
     "startup": "Start-up",
 }

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import AsyncIterator
 from pathlib import Path
 
+import psutil
 import tomlkit
 
 from baylight_gateway.protocol import node_topics
@@ -53,8 +54,9 @@ async def connect(port: int, name: str) -> tuple[asyncio.StreamReader, asyncio.S
 
 
 class City:
-    def __init__(self, site: Site, broker: int, data_dir: Path) -> None:
-        self.site, self._broker, self.data_dir = site, broker, data_dir
+    def __init__(self, site: Site, broker: Mosquitto, data_dir: Path) -> None:
+        self.site, self._broker, self.data_dir = site, broker.port, data_dir
+        self._broker_process = psutil.Process(broker.pid)
         self.services: list[Service] = []
         """The controller, then the gateways."""
         self.changed_at: dict[str, list[float]] = {space: [] for space in site.spaces}
@@ -62,6 +64,18 @@ class City:
         self.delays_ms: list[float] = []
         self.round_trips_ms: list[float] = []
         self.rate = 0.0
+
+    def parts(self) -> dict[str, list[psutil.Process]]:
+        controller, *gateways = (psutil.Process(each.process.pid) for each in self.services)
+        return {"controller": [controller], "gateways": gateways, "broker": [self._broker_process]}
+
+    def cpu_s(self) -> dict[str, float]:
+        parts = self.parts().items()
+        return {name: sum(sum(each.cpu_times()[:2]) for each in part) for name, part in parts}
+
+    def resident_mb(self) -> dict[str, float]:
+        parts = self.parts().items()
+        return {name: sum(each.memory_info().rss for each in part) / 1e6 for name, part in parts}
 
     def state(self, space: str) -> str:
         return "occupied" if len(self.changed_at[space]) % 2 else "free"
@@ -125,6 +139,11 @@ class City:
                     self.delays_ms.append(1000 * (time.monotonic() - self.changed_at[name][-1]))
                 seen[name] = state
 
+    def has_started(self) -> bool:
+        for each in self.services:
+            assert each.process.poll() is None, each.output
+        return "Sign in" in self.services[0].output
+
     def consoles_agree(self) -> bool:
         seen = self.seen.values()
         return all(
@@ -144,7 +163,7 @@ async def running_city(lots: int, spaces: int, consoles: int) -> AsyncIterator[C
         folder = Path(held.enter_context(tempfile.TemporaryDirectory()))
         broker, file = held.enter_context(Mosquitto(folder)), folder / "site.toml"
         site = write_site(file, lots, spaces, broker.port, free_port())
-        city = City(site, broker.port, folder / "controller")
+        city = City(site, broker, folder / "controller")
         city.services = [
             held.enter_context(Service("controller", file, city.data_dir)),
             *(
@@ -152,7 +171,7 @@ async def running_city(lots: int, spaces: int, consoles: int) -> AsyncIterator[C
                 for lot in site.lots
             ),
         ]
-        await until(lambda: "Sign in" in city.services[0].output, "the controller", 120)
+        await until(city.has_started, "the controller", 120)
         token = (city.data_dir / "operator.token").read_text()
         watched = zip(range(consoles), itertools.cycle(site.lots))
         work = city.play_nodes(), city.time_the_broker(), *(city.watch(*x, token) for x in watched)

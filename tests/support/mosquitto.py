@@ -27,6 +27,10 @@ class Mosquitto:
         self._process = subprocess.Popen([self._program, "-c", self._config])
         wait_for(lambda: listening(self.port), "Mosquitto to listen")
 
+    @property
+    def pid(self):
+        return self._process.pid
+
     def stop(self):
         self._process.kill()
         self._process.wait()

@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice, permutations
 
+import numpy as np
+
 from baylight.optimizers.answer import Stopwatch
 from baylight.optimizers.routing.alone import each
 from baylight.optimizers.routing.bounds import most_alone_kwh, most_together_kwh
@@ -15,9 +17,14 @@ from baylight.optimizers.routing.network import SLACK, Network
 from baylight.optimizers.routing.opening import Effort, Opening, open_plan
 from baylight.optimizers.routing.plan import Found, Route
 from baylight.optimizers.routing.power import draw, fleet_cost, left_free
+from baylight.optimizers.routing.problem import Vehicle
 from baylight.optimizers.routing.sharing import distinct, share
 
 _MOST_SHARED = 600
+# Beyond this many vehicles, HiGHS takes seconds to choose among the routes of other orders.
+_MOST_COMBINED = 10
+# For the whole fleet: each is one more choice for HiGHS.
+_COMPROMISES = 32
 
 
 def solve_fast(
@@ -102,10 +109,15 @@ def _gather_all(
 
     if may_improve() and len(vehicles) <= _MOST_SHARED:
         routes = best_of(network, routes, tried, watch)
-    if may_improve() and breadth.steps:
-        for turn in _other_orders(order):
-            other = take_turns(network, opening.routes, turn, replace(breadth, steps=0), watch)
+    if may_improve() and breadth.steps and len(vehicles) <= _MOST_COMBINED:
+        for turn in (order, *_other_orders(order)):
+            other = take_turns(network, opening.routes, turn, breadth, watch)
             tried = [[*own, route] for own, route in zip(tried, other, strict=True)]
+        if not watch.expired:
+            count = _COMPROMISES // len(vehicles)
+            vary = partial(_compromises, breadth=replace(breadth, steps=0), count=count)
+            more = each(network, executor, vary, list(zip(vehicles, routes, strict=True)))
+            tried = [own + others for own, others in zip(tried, more, strict=True)]
         routes = best_of(network, routes, tried, watch)
         routes = take_turns(network, routes, order, breadth, watch)
         routes = best_of(network, routes, [[] for _ in routes], watch)
@@ -121,6 +133,17 @@ def _order(network: Network, alone_kwh: list[float]) -> list[int]:
     scarce = wanted_kwh > network.surplus_kw.sum() * network.slot_minutes / 60
     merits = [vehicle.efficiency for vehicle in vehicles] if scarce else alone_kwh
     return sorted(range(len(vehicles)), key=lambda index: -merits[index])
+
+
+def _compromises(
+    network: Network, job: tuple[Vehicle, Route], *, breadth: Breadth, count: int
+) -> list[Route]:
+    """Routes at random prices. The fleet's best plan may hold no vehicle's own best route."""
+    surplus_kw, draws = network.surplus_kw, np.random.default_rng(0)
+    most = job[0].efficiency * network.slot_minutes / 60
+    prices = draws.uniform(0, most, (count, *surplus_kw.shape))
+    found = (gather(network, job, breadth=breadth, free_kw=surplus_kw, prices=p) for p in prices)
+    return [own.route for own in found if own.route]
 
 
 def _other_orders(order: list[int]) -> list[Sequence[int]]:

@@ -6,6 +6,7 @@ can guide the search along the roads.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,8 @@ from baylight.optimizers.routing.problem import Vehicle
 KM, MINUTES, KWH, LATEST, FLOOR = range(5)
 _MEASURES: tuple[Measure, ...] = ("km", "minutes", "wear")
 Sets = NDArray[np.int64]
-Tail = tuple[list[float], list[float], list[float], float, float, float, float, float]
+Row = Sequence[float]
+Tail = tuple[Row, Row, Row, float, float, float, float, float]
 
 
 class Tails:
@@ -32,7 +34,8 @@ class Tails:
         nodes = [network.numbers[stop] for stop in (*(d.node for d in deliveries), vehicle.end)]
         rows = np.array([[streets.least(measure, node) for measure in _MEASURES] for node in nodes])
         rows[:, KWH] *= max(kwh_per_wear(vehicle), SLACK**2)
-        self._rows = rows.tolist()
+        # A view gives plain floats, as a list would, with no copy of the thousands never read.
+        self._rows = [[row.data for row in measures] for measures in rows]
         # legs[i, j]: from delivery i, or from the start, to delivery j, or to the end.
         self._legs = rows[:, :, [*nodes[:-1], network.numbers[vehicle.start]]].transpose(2, 0, 1)
         # One visit can serve two deliveries, and the trip is over on arrival at the end.

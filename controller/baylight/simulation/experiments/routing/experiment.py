@@ -1,6 +1,7 @@
 """The tests of the paper's section VI."""
 
 import time
+import timeit
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from statistics import fmean
@@ -110,17 +111,16 @@ def run_experiment(setup: Setup, announce: Callable[[str], None]) -> Results:
 
 
 def duel(problem: Problem, limit_s: float) -> Duel:
-    """HiGHS stops at a gap of 0.01 %."""
-    problem, _ = solve_settled(problem)
+    """HiGHS stops at a gap of 0.01 %. `fast` takes milliseconds, so its time is the best of 3."""
+    problem, plan = solve_settled(problem)
+    fast_s = min(timeit.repeat(lambda: solve(problem), timer=time.process_time, repeat=3, number=1))
     started = time.process_time()
-    plan = solve(problem)
-    halfway = time.process_time()
     solved = solve_model(Network(problem), VISITS, Stopwatch(limit_s), gap=1e-4)
-    central_s, central = time.process_time() - halfway, None
+    central_s, central = time.process_time() - started, None
     if solved.routes is not None:
         central = check(problem, dict(zip(plan.routes, solved.routes, strict=True)))
     proven = solved.proven and central is not None
-    return Duel(problem.objective, plan.objective, halfway - started, central, central_s, proven)
+    return Duel(problem.objective, plan.objective, fast_s, central, central_s, proven)
 
 
 def _cases(

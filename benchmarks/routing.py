@@ -1,26 +1,32 @@
-"""Fleet routing: the reference cases, Helsinki at scale, and the central model.
+"""[Fleet routing](routing.md) by `fast`, from loaded problem to checked plan, in one process.
+A gap is to the proven bound.
 
-    .venv/bin/python benchmarks/routing.py [cases] [helsinki] [central] [large]
+The baseline is the paper's central model in HiGHS, solved to 0.01 % or stopped by the clock. Its
+problems are drawn as in the paper, with 1 or 2 deliveries a vehicle and twelve slots, in sizes that
+rise until HiGHS gives out. On them `fast` is timed as the best of three. The ratio that counts
+is the lowest at the largest size that HiGHS proved.
 
-The default is the first two. Times are CPU seconds in one process.
+Helsinki is the city centre (© OpenStreetMap contributors), with 100 generators on a real turbine's
+series and 3 to 5 deliveries a vehicle. The tours are Solomon-Potvin-Bengio instances.
 """
 
 import argparse
+import csv
 import json
-import os
-import resource
 import sys
-import time
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import product
 from pathlib import Path
 
-from baylight.cli.tables import print_table
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
 from baylight.inputs.generation import read_generation
 from baylight.inputs.roads import read_roads
 from baylight.optimizers.routing import Problem, solve
 from baylight.optimizers.routing.problem import OBJECTIVES, Objective
-from baylight.simulation.experiments.routing.experiment import SMALL, duel
+from baylight.simulation.experiments.routing.experiment import SMALL, Duel, duel
 from baylight.simulation.experiments.routing.problems import (
     Setting,
     random_problem,
@@ -28,92 +34,124 @@ from baylight.simulation.experiments.routing.problems import (
     town_of,
     wind_of,
 )
+from harness import Figure, Table, Target, alone, cpu_timed, peak_mb, report, shared, times
+from tests.support.routing import salesman
 
-SHARED = Path(os.environ.get("BAYLIGHT_SHARED", Path(__file__).parents[2] / "shared"))
-HEADER = "case", "objective", "value", "bound", "gap %", "left out", "cpu s", "peak MB"
-USUAL_SOC, LOW_SOC = (0.3, 0.7), (0.03, 0.15)
-# (nodes, vehicles, state of charge), near the most that HiGHS can prove in seconds.
-LADDER: dict[Objective, list[tuple[int, int, tuple[float, float]]]] = {
-    "distance": [(5, 2, LOW_SOC), (8, 2, USUAL_SOC), (10, 4, USUAL_SOC)],
-    "time": [(4, 2, LOW_SOC), (6, 2, LOW_SOC)],
-    "renewable": [(5, 1, USUAL_SOC), (4, 2, USUAL_SOC)],
+UNITS = {"distance": "km", "time": "min", "renewable": "kWh"}
+MAP = "data/roads/helsinki_centre_highways.osm"
+WIND = "data/generation/wind_turbine_scada_2018-01.csv"
+FLEET = 300
+BATTERIES = {"usual": (0.3, 0.7), "low": (0.03, 0.15)}
+# (nodes, vehicles, batteries), the smallest first.
+SIZES: dict[Objective, list[tuple[int, int, str]]] = {
+    "distance": [(5, 2, "low"), (8, 2, "usual"), (14, 2, "usual"), (10, 4, "usual")],
+    "time": [(4, 2, "low"), (6, 2, "usual"), (8, 2, "usual")],
+    "renewable": [(4, 1, "usual"), (6, 1, "usual"), (4, 2, "usual")],
 }
 
 
-def measured(name: str, problem: Problem) -> tuple[object, ...]:
-    started = time.process_time()
-    plan = solve(problem)
-    cpu_s = time.process_time() - started
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    figures = f"{plan.objective:.3f}", f"{plan.bound:.3f}", f"{100 * plan.gap:.2f}"
-    row = name, problem.objective, *figures, len(plan.left_out), f"{cpu_s:.2f}", f"{peak_mb:.0f}"
-    print(*row, file=sys.stderr)
-    return row
+def reference_cases(options: argparse.Namespace) -> Iterator[Figure]:
+    with shared("cases/expected.csv").open() as file:
+        known = {row[0]: float(row[1]) for row in csv.reader(file) if row[0].startswith("routing")}
+    rows = []
+    for name, least_km in known.items():
+        path = shared(f"cases/{name}")
+        problem, cells = Problem.from_json(json.loads(path.read_text())), []
+        for objective in options.objective:
+            plan, cpu_s = cpu_timed(partial(solve, replace(problem, objective=objective)))
+            cells.append(f"{plan.objective:,.1f}, {100 * plan.gap:.2f} %, {cpu_s:.2f}")
+            if objective == "distance":
+                over_km = None if plan.left_out else round(plan.objective - least_km, 3)
+                yield Target(f"Above the least distance on `{path.stem}`", over_km, "km", at_most=0)
+        rows.append((f"`{path.stem}`", *cells))
+    header = "case", *(f"{objective}, {UNITS[objective]}" for objective in options.objective)
+    yield Table("The reference cases: objective, gap and CPU seconds", header, rows)
 
 
-def cases(objectives: list[Objective]) -> Iterator[tuple[object, ...]]:
-    for path in sorted(SHARED.glob("cases/routing-*.json")):
-        problem = Problem.from_json(json.loads(path.read_text()))
-        for objective in objectives:
-            yield measured(path.stem, replace(problem, objective=objective))
+def tours(options: argparse.Namespace) -> Iterator[Figure]:
+    lines, missed = shared("data/tsptw/best_known.txt").read_text().splitlines()[1:], 0
+    for name, cost, *_ in map(str.split, lines):
+        plan = solve(salesman(shared(f"data/tsptw/{name}")))
+        missed += bool(plan.left_out) or round(plan.objective, 2) > float(cost)
+    claim = f"Of {len(lines)} tours with time windows, those longer than the best known"
+    yield Target(claim, missed, at_most=0)
 
 
-def helsinki(count: int, objectives: list[Objective]) -> Iterator[tuple[object, ...]]:
-    town = town_of(read_roads(SHARED / "data/roads/helsinki_centre_highways.osm"))
-    wind = wind_of(read_generation(SHARED / "data/generation/wind_turbine_scada_2018-01.csv"))
-    for objective in objectives:
-        problem = random_problem(town, Setting(count, wind=wind), objective, seed=0)
-        yield measured(f"Helsinki, {count}", problem)
+def shortfall(found: Duel) -> float:
+    """By how much `fast` is worse than the central model, in per cent."""
+    sign = -1 if found.objective == "renewable" else 1
+    return round(100 * sign * (found.fast - found.central) / (found.central or 1), 4) + 0.0
 
 
-def central(
-    objectives: list[Objective], seeds: int, limit_s: float
-) -> Iterator[tuple[object, ...]]:
-    for objective in objectives:
-        for nodes, vehicles, soc in LADDER[objective]:
-            for seed in range(seeds):
-                setting = replace(SMALL, vehicles=vehicles, soc=soc)
-                found = duel(
-                    random_problem(random_town(nodes, seed), setting, objective, seed), limit_s
-                )
-                best = "none" if found.central is None else f"{found.central:.3f}"
-                times = f"{found.fast_cpu_s:.3f}", f"{found.central_cpu_s:.1f}"
-                ratio = f"{found.central_cpu_s / found.fast_cpu_s:.0f}"
-                row = (
-                    objective,
-                    nodes,
-                    vehicles,
-                    seed,
-                    f"{found.fast:.3f}",
-                    best,
-                    found.proven,
-                    *times,
-                    ratio,
-                )
-                print(*row, file=sys.stderr)
-                yield row
+def beside_highs(options: argparse.Namespace) -> Iterator[Figure]:
+    rows = []
+    for objective in options.objective:
+        ratios: dict[tuple[int, int, str], list[float]] = {}
+        shortfalls = []
+        for size, seed in product(SIZES[objective], range(options.seeds)):
+            nodes, vehicles, batteries = size
+            setting = replace(SMALL, vehicles=vehicles, soc=BATTERIES[batteries])
+            problem = random_problem(random_town(nodes, seed), setting, objective, seed)
+            found = duel(problem, options.limit_s)
+            ratio = found.central_cpu_s / found.fast_cpu_s
+            if found.proven:
+                ratios.setdefault(size, []).append(ratio)
+                shortfalls.append(shortfall(found))
+            worse = "no plan from HiGHS" if found.central is None else f"{shortfall(found):.2f}"
+            costs = f"{found.fast_cpu_s:.4f}", f"{found.central_cpu_s:.1f}"
+            name = f"{nodes}, {vehicles}" + ", low batteries" * (batteries == "low")
+            rows.append((objective, name, worse, *costs, times(ratio, not found.proven)))
+        claim = f"{objective.capitalize()}: worse than the {len(shortfalls)} optima HiGHS proved"
+        yield Target(claim, max(shortfalls, default=None), "%", at_most=0.3)
+        claim = f"{objective.capitalize()}: faster than HiGHS at the largest size it proved"
+        yield Target(claim, min([*ratios.values()][-1]) if ratios else None, "times", at_least=100)
+    yield Table(
+        f"Beside the central model, which is stopped (>) after {options.limit_s:g} s",
+        ("objective", "nodes, vehicles", "`fast` is worse by %", "CPU s", "HiGHS", "times faster"),
+        rows,
+    )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["cases", "helsinki"])
-    parser.add_argument("--objective", choices=OBJECTIVES, action="append")
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--limit-s", type=float, default=60, help="For each central model.")
-    given = parser.parse_args()
-    objectives = given.objective or list(OBJECTIVES)
-    parts = {
-        "cases": cases(objectives),
-        "helsinki": helsinki(300, objectives),
-        "large": helsinki(3000, objectives),
-    }
-    if rows := [row for name in given.parts for row in parts.get(name, ())]:
-        print_table(HEADER, rows)
-    if "central" in given.parts:
-        header = "objective", "nodes", "vehicles", "seed", "fast", "central", "proven"
-        duels = list(central(objectives, given.seeds, given.limit_s))
-        print_table((*header, "fast cpu s", "central cpu s", "ratio"), duels)
+def fleet_of(vehicles: int, objective: Objective) -> tuple[float, float, int, float, float]:
+    setting = Setting(vehicles, wind=wind_of(read_generation(shared(WIND))))
+    problem = random_problem(town_of(read_roads(shared(MAP))), setting, objective, seed=0)
+    plan, cpu_s = cpu_timed(partial(solve, problem))
+    return plan.objective, 100 * plan.gap, len(plan.left_out), cpu_s, peak_mb()
+
+
+def helsinki(options: argparse.Namespace) -> Iterator[Figure]:
+    rows, firsts_s, growths, peaks_mb = [], [], [], []
+    for objective, vehicles in product(options.objective, (FLEET, 10 * FLEET)):
+        value, gap, left_out, cpu_s, mb = alone(fleet_of, vehicles, objective)
+        if vehicles == FLEET:
+            firsts_s.append(cpu_s)
+        else:
+            growths.append(cpu_s / firsts_s[-1])
+        peaks_mb.append(mb)
+        found = f"{value:,.1f} {UNITS[objective]}", f"{gap:.2f}", left_out
+        costs = f"{cpu_s:.1f}", "" if vehicles == FLEET else times(growths[-1]), f"{mb:.0f}"
+        rows.append((objective, f"{vehicles:,}", *found, *costs))
+    header = "objective", "vehicles", "plan", "gap %", "left out", "CPU s", "growth", "MB"
+    yield Table("Helsinki", header, rows)
+    large = f"{10 * FLEET:,} vehicles"
+    yield Target(f"{FLEET} vehicles, the slowest objective", max(firsts_s), "CPU s", at_most=30)
+    yield Target(f"{large}: CPU against a tenth's", max(growths), "times", at_most=10)
+    yield Target(f"{large}: memory", max(peaks_mb), "MB", at_most=2000)
+
+
+PARTS = {"cases": reference_cases, "tours": tours, "highs": beside_highs, "size": helsinki}
+
+
+def measure(options: argparse.Namespace) -> Iterator[Figure]:
+    options.objective = options.objective or OBJECTIVES
+    for name in options.only or PARTS:
+        yield from PARTS[name](options)
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=PARTS, action="append")
+    parser.add_argument("--objective", choices=OBJECTIVES, action="append")
+    parser.add_argument("--seeds", type=int, default=2, help="problems of each size for HiGHS")
+    parser.add_argument("--limit-s", type=float, default=15, help="for each run of HiGHS")
+    report(__doc__, partial(measure, parser.parse_args()))

@@ -2,9 +2,10 @@
 the size. Both run at once, each with its own broker and a Modbus meter on a restless building.
 Simulated chargers speak all three OCPP versions, without TLS. Every charger is in use and reports
 every 5 s, nodes beat every 15 s, and a new 24-hour plan moves most cars every 30 s. A cycle's time
-is processor time, from readings to limits and status; sending the limits counts in the share of a
-core. Memory is taken as flat if the last quarter of the run holds under 1 % more than the second,
-which says little about hours: `--seconds` runs longer.
+is processor time, from readings to limits and status; sending the limits, and collecting garbage,
+which waits until the cycle is over, count in the share of a core. Memory is taken as flat if the
+last quarter of the run holds under 1 % more than the second, which says little about hours:
+`--seconds` runs longer.
 """
 
 import argparse

@@ -1,9 +1,23 @@
-"""Giving freed memory back to the system."""
+"""When garbage is collected, and freed memory given back to the system."""
 
 import asyncio
+import contextlib
 import ctypes
+import gc
+from collections.abc import Iterator
 
 TRIM_S = 10.0
+
+
+@contextlib.contextmanager
+def uncollected() -> Iterator[None]:
+    """For work whose many objects die with it. Collecting meanwhile would free none of them, but
+    would age them, and so bring on full collections of 40 ms."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 async def keep_trimmed() -> None:

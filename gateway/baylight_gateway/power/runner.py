@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from baylight_gateway.chargers.interface import Chargers, Limit, Outcome
 from baylight_gateway.clock import Clock
+from baylight_gateway.heap import uncollected
 from baylight_gateway.power.account import Order
 from baylight_gateway.power.alarms import power_alarms
 from baylight_gateway.power.control import PowerControl
@@ -56,25 +57,30 @@ class PowerRunner:
 
     async def run(self, after_cycle: Callable[[], None]) -> None:
         """Nothing in a cycle waits for the disk or for a charger, so a cut is never held up."""
-        control, loop = self._control, asyncio.get_running_loop()
+        cycle_s, loop = self._control.timing.cycle_s, asyncio.get_running_loop()
         async with asyncio.TaskGroup() as tasks:
             while True:
-                due_at, began = loop.time() + control.timing.cycle_s, time.thread_time()
-                may_raise = self._may_raise and not self._is_saving
-                orders = control.cycle(self._chargers.outlets(), may_raise)
-                for order in orders:
-                    if not order.raises:
-                        tasks.create_task(self._send(order))
-                raises = [order for order in orders if order.raises]
-                # A cut needs no note: a higher one than the truth is safe, and spares the SD card.
-                if raises or not (self._may_raise or self._is_saving):
-                    self._is_saving = True
-                    tasks.create_task(self._save_then_send(control.unsaved(), raises, tasks))
-                for alarm in power_alarms(control, self._clock.monotonic()):
-                    self._recorder.alarm(*alarm)
-                after_cycle()
+                due_at, began = loop.time() + cycle_s, time.thread_time()
+                with uncollected():
+                    self._cycle(tasks)
+                    after_cycle()
                 self.cycle_ms = round((time.thread_time() - began) * 1000, 2)
                 await asyncio.sleep(max(0, due_at - loop.time()))
+
+    def _cycle(self, tasks: asyncio.TaskGroup) -> None:
+        control = self._control
+        may_raise = self._may_raise and not self._is_saving
+        orders = control.cycle(self._chargers.outlets(), may_raise)
+        for order in orders:
+            if not order.raises:
+                tasks.create_task(self._send(order))
+        raises = [order for order in orders if order.raises]
+        # A cut needs no note: a higher one than the truth is safe, and spares the SD card.
+        if raises or not (self._may_raise or self._is_saving):
+            self._is_saving = True
+            tasks.create_task(self._save_then_send(control.unsaved(), raises, tasks))
+        for alarm in power_alarms(control, self._clock.monotonic()):
+            self._recorder.alarm(*alarm)
 
     async def _save_then_send(
         self, notes: dict[str, str | None], raises: list[Order], tasks: asyncio.TaskGroup

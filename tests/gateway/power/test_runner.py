@@ -1,6 +1,7 @@
 """The order of disk and chargers: a raise waits for its note, and a cut waits for nothing."""
 
 import asyncio
+import gc
 
 import pytest
 
@@ -105,3 +106,12 @@ async def test_a_stored_plan_is_followed_only_while_it_is_known_to_run(bench, aw
     bench.clock.start += away_s
     bench.boot()
     assert bench.control.following_plan == follows
+
+
+async def test_garbage_is_collected_between_cycles_and_not_in_one():
+    in_cycle = []
+    task = asyncio.create_task(Bench().runner.run(lambda: in_cycle.append(gc.isenabled())))
+    await until(lambda: in_cycle)
+    assert gc.isenabled() and not any(in_cycle)
+    task.cancel()
+    await asyncio.wait([task])

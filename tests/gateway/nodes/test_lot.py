@@ -127,9 +127,10 @@ async def test_operators_commands_reach_a_node_that_ran_before_its_gateway(broke
 
 
 @pytest.mark.parametrize("flooder", ["A01", "stranger"])
-async def test_the_broker_is_told_to_keep_a_flood_for_a_while(mosquitto, monkeypatch, flooder):
+async def test_the_broker_is_told_to_keep_a_flood_for_a_while(broker_port, monkeypatch, flooder):
     monkeypatch.setattr(wireless, "SHUN_S", 0.2)
-    lot, asked = small_lot(2, mosquitto.port, heartbeat_s=1), []
+    # Heartbeats make up for a report that this broker drops on UNSUBSCRIBE (MQTT 3.10.4).
+    lot, asked = small_lot(2, broker_port, heartbeat_s=1), []
     subscribe_only = Link.subscribe_only
 
     def overheard(link, topics):

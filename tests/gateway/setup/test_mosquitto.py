@@ -81,6 +81,12 @@ def test_the_signals_publisher_can_write_the_signal_and_no_one_else_can(running)
     assert controller.heard == [topics.SIGNAL]
 
 
+def test_a_client_that_asks_for_a_retained_message_is_disconnected(running):
+    publisher = running.join(running.site.controller.broker, SIGNAL_USER, running.secrets.signal)
+    publisher._client.publish(topics.SIGNAL, b"1", retain=True)
+    wait_for(lambda: publisher.was_dropped)
+
+
 def test_only_the_right_password_gets_in(running):
     broker, password = running.north.nodes_broker, running.secrets.nodes["A01"].password
     assert not running.join(broker, "A01", password).refused

@@ -1,75 +1,66 @@
-"""Our EDF and LLF beside acnportal's, on JPL's sessions of 3 June 2019 in one-minute slots.
-
-With `--to 2019-06-09` it replays the week, which takes acnportal several minutes.
-
-acnportal needs an old setuptools, so it has an environment of its own:
-
-    python -m venv build/acn && build/acn/bin/pip install acnportal==0.3.3 'setuptools<81'
-    .venv/bin/python benchmarks/acnportal_peer.py build/acn/bin/python
-
-This file then runs again in that environment, which is why each side imports inside its function.
+"""The EDF and LLF of our replay beside acnportal's, on JPL's sessions of 3 to 9 June 2019 under
+80 kW, with ideal 6.6 kW chargers, true departures and the same minutes. acnportal finds the last
+car's share by bisection, to 0.01 A, where we compute it. Under LLF so small a difference can swap
+two cars of nearly equal laxity.
 """
 
 import argparse
 import json
-import os
 import subprocess
 import sys
-from datetime import date, datetime
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from functools import partial
 from pathlib import Path
 
-DATA = Path(os.environ.get("BAYLIGHT_SHARED", Path(__file__).parents[2] / "shared")) / "data"
-LIMIT_KW, CHARGER_KW, VOLTS = 80, 6.6, 208
+from baylight.inputs.sessions import read_sessions
+from baylight.simulation.replay.chargers import Chargers
+from baylight.simulation.replay.lot import replay
+from baylight.simulation.replay.policies import InLine
+from baylight.simulation.replay.study import Study, study_of
+from harness import Figure, Table, Target, Unavailable, report, shared
+
+HERE = Path(__file__).parent
+POLICIES = ("edf", "llf")
 
 
-def in_acnportal(policy: str, cars: list[tuple[int, int, float, str]]) -> list[float]:
-    """The kWh delivered to each car, from its minutes of arrival and departure, need and space."""
-    from acnportal import acnsim, algorithms
-
-    network, spaces = acnsim.ChargingNetwork(), sorted({car[3] for car in cars})
-    for space in spaces:
-        network.register_evse(acnsim.EVSE(space, max_rate=CHARGER_KW * 1000 / VOLTS), VOLTS, 0)
-    network.add_constraint(acnsim.Current(spaces), LIMIT_KW * 1000 / VOLTS, "supply")
-    evs = [
-        acnsim.EV(arrive, leave, kwh, space, str(number), acnsim.Battery(kwh, 0, CHARGER_KW))
-        for number, (arrive, leave, kwh, space) in enumerate(cars)
-    ]
-    events = acnsim.EventQueue([acnsim.PluginEvent(ev.arrival, ev) for ev in evs])
-    order = {"edf": algorithms.earliest_deadline_first, "llf": algorithms.least_laxity_first}
-    scheduler = algorithms.SortedSchedulingAlgo(order[policy])
-    start = datetime(2019, 1, 1)
-    acnsim.Simulator(network, scheduler, events, start, period=1, verbose=False).run()
-    return [float(ev.energy_delivered) for ev in evs]
+def peer_python() -> Path:
+    """acnportal needs an old setuptools, so it gets an environment of its own."""
+    folder = HERE.parent / "build/acnportal"
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    install = [folder / "bin/pip", "install", "--quiet", "acnportal==0.3.3", "setuptools<81"]
+    if subprocess.run(install).returncode:
+        raise Unavailable("needs acnportal, which pip could not install")
+    return folder / "bin/python"
 
 
-def main() -> None:
-    from baylight.cli.tables import print_table
-    from baylight.inputs.sessions import read_sessions
-    from baylight.simulation.replay.chargers import Chargers
-    from baylight.simulation.replay.lot import replay
-    from baylight.simulation.replay.policies import InLine
-    from baylight.simulation.replay.study import study_of
-
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("python", help="The interpreter of an environment that has acnportal.")
-    parser.add_argument("--to", type=date.fromisoformat, default=date(2019, 6, 3))
-    flags = parser.parse_args()
-    log = read_sessions(DATA / "sessions/acn_jpl_2019-05_08.csv")
-    study = study_of(log, Chargers(LIMIT_KW, CHARGER_KW, True), days=(date(2019, 6, 3), flags.to))
+def their_kwh(python: Path, study: Study, policy: str) -> list[float]:
     columns = study.arrive.tolist(), study.leave.tolist(), study.wanted_kwh.tolist()
-    cars = json.dumps([*zip(*columns, (each.station for each in study.sessions), strict=True)])
-    rows = []
-    for policy in ("edf", "llf"):
+    cars = [*zip(*columns, (each.station for each in study.sessions), strict=True)]
+    asked = json.dumps([policy, study.chargers.limit_kw, study.chargers.max_kw, cars])
+    command = [python, "-I", "-W", "ignore", HERE / "harness/in_acnportal.py"]
+    return json.loads(subprocess.check_output(command, input=asked, text=True))
+
+
+def measure(options: argparse.Namespace) -> Iterator[Figure]:
+    log = read_sessions(shared("data/sessions/acn_jpl_2019-05_08.csv"))
+    study = study_of(log, Chargers(80, 6.6, True), days=(date(2019, 6, 3), options.to))
+    with ThreadPoolExecutor() as pool:
+        answers = pool.map(partial(their_kwh, options.python or peer_python(), study), POLICIES)
+    rows, apart = [], []
+    for policy, theirs in zip(POLICIES, answers, strict=True):
         ours = replay(study, InLine(policy, study.chargers, study.settings)).delivered_kwh
-        command = [flags.python, "-W", "ignore", __file__, "--peer", policy]
-        theirs = json.loads(subprocess.check_output(command, input=cars, text=True))
         most_kwh = abs(ours - theirs).max()
         rows.append((policy, f"{ours.sum():,.2f}", f"{sum(theirs):,.2f}", f"{most_kwh:.2f}"))
-    print_table(("kWh", "ours", "acnportal", "largest difference in a session"), rows)
+        apart.append(100 * abs(ours.sum() / sum(theirs) - 1))
+    header = ("policy", "ours", "acnportal 0.3.3", "largest difference in a session")
+    yield Table(f"kWh delivered to {len(study.sessions)} sessions", header, rows)
+    yield Target("The totals' difference, at worst", max(apart), "%", at_most=0.01)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--peer"]:
-        print(json.dumps(in_acnportal(sys.argv[2], json.load(sys.stdin))))
-    else:
-        main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("python", nargs="?", type=Path, help="An interpreter that has acnportal.")
+    parser.add_argument("--to", type=date.fromisoformat, default=date(2019, 6, 9))
+    report(__doc__, partial(measure, parser.parse_args()))

@@ -1,21 +1,23 @@
-"""One re-plan of 54 chargers, 40 cars and 144 slots, beside the same model rebuilt in cvxpy.
+"""One re-plan of [the live planner](charging.md): 54 chargers on three feeders and three phases,
+40 cars and 144 slots. The baseline is the same 144-slot model rebuilt in cvxpy, vectorised and
+without the 6 A floor, and its optimum is checked against ours. Clarabel is cvxpy's own choice for
+it. Times are CPU ms, the median of nine lots.
 
-Times are CPU milliseconds, the median of several lots. Every cvxpy answer is checked against ours.
+Much of our lead comes from merging later slots into longer periods, so the table also sets our
+program beside cvxpy on identical models.
 """
 
 import statistics
-import time
-from collections.abc import Callable
+import tracemalloc
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 import cvxpy as cp
 import numpy as np
 
 from baylight.arrays import Floats
-from baylight.cli.tables import print_table
 from baylight.inputs.tariffs import flat_tariff
 from baylight.live.charging import Planner, PluggedCar
 from baylight.live.charging.limits import WiredLimits
@@ -24,13 +26,12 @@ from baylight.live.charging.periods import Periods
 from baylight.optimizers.charging.rolling import Problem, solve
 from baylight_gateway.site import Site
 from baylight_gateway.site.charging import Charging
-
-T = TypeVar("T")
+from harness import Figure, Table, Target, cpu_timed, report, times
 
 CHARGERS, CARS, SLOTS, SLOT_S = 54, 40, 144, 300
 LOTS = 9
 ZONE, NOW = ZoneInfo("UTC"), 1_717_401_600.0
-SOLVERS = ("CLARABEL", "HIGHS")
+SOLVERS = {"CLARABEL": "Clarabel", "HIGHS": "HiGHS"}
 
 
 class HourlyPrices(TariffMarket):
@@ -38,12 +39,12 @@ class HourlyPrices(TariffMarket):
         return 0.15 + 0.1 * np.sin(times // 3600)
 
 
-def limits() -> WiredLimits:
-    """Single-phase chargers of 32 A on three feeders, under 150 kW."""
-    lot = {"id": "a", "lat": 0, "lon": 0, "rows": [{"id": "A", "count": CHARGERS}]}
-    lot["supply"] = {"limit_kw": 150}
+def limits(scale: int) -> WiredLimits:
+    """Single-phase chargers of 32 A on three feeders, under 150 kW, all times `scale`."""
+    lot = {"id": "a", "lat": 0, "lon": 0, "rows": [{"id": "A", "count": CHARGERS * scale}]}
+    lot["supply"] = {"limit_kw": 150 * scale}
     spaces = Site.model_validate({"version": 1, "lots": [lot]}).lots[0].spaces
-    lot["circuits"] = [{"id": f"f{feeder}", "max_a": 100} for feeder in range(3)]
+    lot["circuits"] = [{"id": f"f{feeder}", "max_a": 100} for feeder in range(3 * scale)]
     lot["chargers"] = [
         {"id": f"c{i}", "spaces": [space], "phases": [f"L{i % 3 + 1}"], "circuit": f"f{i // 18}"}
         for i, space in enumerate(spaces)
@@ -51,11 +52,11 @@ def limits() -> WiredLimits:
     return WiredLimits(Site.model_validate({"version": 1, "lots": [lot]}).lots[0])
 
 
-def admitted(seed: int) -> tuple[Planner, list[PluggedCar]]:
-    random, wired = np.random.default_rng(seed), limits()
+def admitted(seed: int, scale: int = 1) -> tuple[Planner, list[PluggedCar]]:
+    random, wired = np.random.default_rng(seed), limits(scale)
     market = HourlyPrices(flat_tariff(0, ZONE))
     planner = Planner(Charging(horizon_hours=SLOTS * SLOT_S // 3600), wired, market, ZONE)
-    leave_at = NOW + SLOT_S * random.integers(24, SLOTS + 1, CARS)
+    leave_at = NOW + SLOT_S * random.integers(24, SLOTS + 1, CARS * scale)
     cars = [
         PluggedCar(str(space), str(space), NOW, leave_at=at, need_kwh=random.uniform(5, 35))
         for space, at in zip(random.permutation(wired.spaces), leave_at.tolist(), strict=False)
@@ -90,34 +91,51 @@ def in_cvxpy(problem: Problem, solver: str) -> float:
     return float(model.solve(solver))
 
 
-def timed(work: Callable[[], T]) -> tuple[float, T]:
-    started = time.process_time()
-    answer = work()
-    return 1000 * (time.process_time() - started), answer
-
-
-def one_lot(seed: int) -> dict[str, float]:
+def one_lot(seed: int) -> list[float]:
+    """Seconds for a whole re-plan, and then for each solver on the merged and the full model."""
     planner, cars = admitted(seed)
-    times_ms = {"Planner.replan, all of it": timed(lambda: planner.replan(NOW, cars))[0]}
+    seconds = [cpu_timed(partial(planner.replan, NOW, cars))[1]]
     merged = planner.last_problem
-    assert merged is not None
-    for name, problem in (("merged periods", merged), (f"{SLOTS} slots", by_slot(merged))):
-        times_ms[f"our LP, {name}"], plan = timed(partial(solve, problem))
+    for problem in (merged, by_slot(merged)):
+        plan, cpu_s = cpu_timed(partial(solve, problem))
+        seconds.append(cpu_s)
         for solver in SOLVERS:
-            took_ms, optimum = timed(partial(in_cvxpy, problem, solver))
-            times_ms[f"cvxpy with {solver}, {name}"] = took_ms
+            optimum, cpu_s = cpu_timed(partial(in_cvxpy, problem, solver))
+            seconds.append(cpu_s)
             if abs(optimum - plan.bound) > 1e-4 * abs(plan.bound):
-                raise SystemExit(f"cvxpy finds {optimum} on {name}, and we find {plan.bound}.")
-    return times_ms
+                raise SystemExit(f"cvxpy finds {optimum}, and we find {plan.bound}.")
+    return seconds
 
 
-def main() -> None:
+def at_size(scale: int) -> list[str]:
+    planner, cars = admitted(0, scale)
+    _, cpu_s = cpu_timed(partial(planner.replan, NOW, cars), 3)
+    tracemalloc.start()
+    planner.replan(NOW, cars)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return [str(len(cars)), f"{1000 * cpu_s:.0f}", f"{peak_bytes / 1e6:.1f}"]
+
+
+def measure() -> Iterator[Figure]:
     _, *lots = [one_lot(seed) for seed in range(LOTS + 1)]  # The first warms both up.
-    median_ms = {name: statistics.median(lot[name] for lot in lots) for name in lots[0]}
-    ours_ms = next(iter(median_ms.values()))
-    rows = [(name, f"{ms:.1f}", f"{ms / ours_ms:.1f}") for name, ms in median_ms.items()]
-    print_table(("", "ms", "in whole re-plans"), rows)
+    whole_ms, *others_ms = (1000 * statistics.median(each) for each in zip(*lots, strict=True))
+    merged_ms, full_ms = others_ms[:3], others_ms[3:]
+    rows = [
+        [name, f"{ours:.1f}", *(cell for ms in theirs for cell in (f"{ms:.0f}", times(ms / ours)))]
+        for name, (ours, *theirs) in {
+            "a whole re-plan, beside the 144-slot model": [whole_ms, *full_ms[1:]],
+            "the program alone, both with merged periods": merged_ms,
+            "the program alone, both with 144 slots": full_ms,
+        }.items()
+    ]
+    header = ["", "ours", *(cell for name in SOLVERS.values() for cell in (name, "times ours"))]
+    yield Table("Beside cvxpy", header, rows)
+    header = ["cars", "CPU ms", "MB allocated by Python"]
+    yield Table("One lot, and one ten times its size", header, [at_size(1), at_size(10)])
+    for name, ms in zip(SOLVERS.values(), full_ms[1:], strict=True):
+        yield Target(f"Faster than cvxpy with {name}", ms / whole_ms, "times", at_least=10)
 
 
 if __name__ == "__main__":
-    main()
+    report(__doc__, measure)

@@ -8,11 +8,10 @@ import numpy as np
 
 from baylight.arrays import Floats
 from baylight.live.charging.cars import PluggedCar
-from baylight.live.charging.history import History, code, is_weekend
+from baylight.live.charging.history import LEARNED_DAYS, History, code, is_weekend
 from baylight.live.charging.periods import HOUR_S, Periods
 from baylight.live.charging.surroundings import Outlet
 
-LEARNED_DAYS = 28
 WAVE_S = 2 * HOUR_S
 SHORT_STAY_S = 5 * HOUR_S
 LEAST_CARS = 0.1

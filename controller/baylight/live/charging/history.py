@@ -12,6 +12,8 @@ from baylight.live.charging.cars import PastSession
 from baylight.live.charging.periods import DAY_S, HOUR_S, utc_offset_s
 
 KEPT_DAYS = 90
+LEARNED_DAYS = 28
+"""How far back the days ahead, and the month's peak, are expected from."""
 KEPT_SESSIONS = 20_000
 
 Sessions = NDArray[np.void]

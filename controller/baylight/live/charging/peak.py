@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from baylight.arrays import Floats
-from baylight.live.charging.history import History
+from baylight.live.charging.history import LEARNED_DAYS, History
 from baylight.live.charging.periods import DAY_S, HOUR_S, WEEK_S, utc_offset_s
 from baylight.live.charging.surroundings import Market, Outlet
 from baylight.optimizers.charging.rolling.foresight import Stays, foresee
@@ -16,7 +16,6 @@ from baylight.optimizers.errors import BrokenPlan
 
 _log = logging.getLogger(__name__)
 
-LEARNED_DAYS = 28
 MOST_SESSIONS = 1200
 """A busy lot learns from fewer weeks, which keeps this daily LP to a fraction of a second."""
 

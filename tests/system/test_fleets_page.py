@@ -9,7 +9,7 @@ from tests.support.waiting import wait_for
 NAME = "<img src=x onerror=alert(1)>.csv"
 
 
-@pytest.mark.soak
+@pytest.mark.slow
 def test_from_upload_to_charging(browser, tmp_path):
     with StagedLot(tmp_path, speed=5) as lot, open_page(browser, lot.url) as page:
         page.context.set_extra_http_headers({"Authorization": lot.api.headers["Authorization"]})
@@ -36,3 +36,7 @@ def test_from_upload_to_charging(browser, tmp_path):
             return page.request.get(f"{lot.url}/api/v1/lots").json()[0]["power_kw"]
 
         wait_for(power_kw, "the van to charge")
+
+        page.click("#fleets button:text('Remove')")
+        page.click("#yes")
+        page.locator("#plan").wait_for(state="hidden")

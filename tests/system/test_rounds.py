@@ -9,7 +9,7 @@ from tests.support.waiting import wait_for
 NAME = "<img src=x onerror=alert(1)>.csv"
 
 
-@pytest.mark.soak
+@pytest.mark.slow
 def test_from_upload_to_charging(browser, tmp_path):
     with StagedLot(tmp_path) as lot, open_page(browser, lot.url) as page:
         page.context.set_extra_http_headers({"Authorization": lot.api.headers["Authorization"]})

@@ -2,7 +2,7 @@
 
 const DEPTH_M = 5;
 const NARROWEST_AISLE_M = 2.5;
-const METRES_PER_DEGREE = 111195;
+export const METRES_PER_DEGREE = 111195;
 const BOLT = "M.1-.45-.28.06h.23l-.06.39.39-.51h-.23z";
 const SIGNS = { green: "P", red: "R", yellow_blink: "▼", red_blink: "!", fault: "×", unknown: "?" };
 

@@ -4,9 +4,9 @@
 //   routes: [{ name, points, lot }], each in its lot's colour, or without a lot, in one of its own
 //   marks:  [{ name, at, problem }]
 
+import { METRES_PER_DEGREE } from "../lot-map.js";
 import { element } from "../page.js";
 
-const METRES_PER_DEGREE = 111195;
 const COLOURS = 6;
 const MARGIN_PX = 44;
 const SMALLEST_M = 200;

@@ -1,6 +1,6 @@
 """The pairs of user and resource that a plan may use, under (5) and (12)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -99,3 +99,10 @@ def blocks_of(costs: Costs, users: Indices) -> Iterator[Block]:
         cost = allowed_cost(costs, group[:, None], resources)
         if (wanted := cost.min(axis=0, initial=np.inf) < np.inf).any():
             yield Block(group, resources[wanted], cost.compress(wanted, axis=1))
+
+
+def rows_of(blocks: Iterable[Block], chosen: Flags) -> Iterator[Block]:
+    """The chosen users' part of blocks at hand, which is cheaper than measuring them again."""
+    for block in blocks:
+        if (rows := chosen[block.users]).any():
+            yield Block(block.users[rows], block.resources, block.cost[rows])

@@ -5,13 +5,14 @@ users. With w the share of them that waits, the shares of those others, and thei
 (1 - w) of its spaces. A second kind of row holds a single farther user to 1 - w.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from baylight.arrays import Flags, Floats, Indices
-from baylight.optimizers.allocation.arcs import Arcs, blocks_of
+from baylight.optimizers.allocation.arcs import Arcs, Block, rows_of
 from baylight.optimizers.allocation.costs import Costs
 
 ANYONE = -1
@@ -65,10 +66,12 @@ class Claims:
         return np.array([self.user, self.resource, self.against])
 
 
-def broken_claims(costs: Costs, arcs: Arcs, share: Floats, waiting: Floats) -> Claims:
+def broken_claims(
+    costs: Costs, blocks: Sequence[Block], arcs: Arcs, share: Floats, waiting: Floats
+) -> Claims:
     """For each resource, the few rows that these shares break most."""
     used = np.flatnonzero((share > _NOTICEABLE) & costs.waiting[arcs.user])
-    claims = _claims_on(costs, arcs, used, np.flatnonzero(waiting > _NOTICEABLE))
+    claims = _claims_on(costs, blocks, arcs, used, waiting > _NOTICEABLE)
     # The most broken claims are of users who wait more than anyone nearer. Once those are served,
     # it will be the turn of the next nearest.
     height = 2 * claims.resource + waiting[claims.user]
@@ -91,18 +94,20 @@ def broken_claims(costs: Costs, arcs: Arcs, share: Floats, waiting: Floats) -> C
     return _worst(costs, claims, excess) + _worst(costs, pairs, pairs_excess)
 
 
-def nearest_claims(costs: Costs, arcs: Arcs, users: Indices) -> Claims:
+def nearest_claims(costs: Costs, blocks: Sequence[Block], arcs: Arcs, users: Flags) -> Claims:
     """For each resource, the claims of the nearest few of these users."""
-    claims = _claims_on(costs, arcs, np.flatnonzero(costs.waiting[arcs.user]), users)
+    claims = _claims_on(costs, blocks, arcs, np.flatnonzero(costs.waiting[arcs.user]), users)
     return claims[_rank(claims.resource) < _NEAREST * costs.spaces[claims.resource]]
 
 
-def _claims_on(costs: Costs, arcs: Arcs, used: Indices, users: Indices) -> Claims:
+def _claims_on(
+    costs: Costs, blocks: Sequence[Block], arcs: Arcs, used: Indices, users: Flags
+) -> Claims:
     """These users' claims against the `used` arcs, by resource and then from near to far."""
     farthest_s = np.full(costs.resource_count, -np.inf)
     np.maximum.at(farthest_s, arcs.resource[used], arcs.travel_s[used])
     keys = [np.zeros(0, np.intp)]
-    for block in blocks_of(costs, users):
+    for block in rows_of(blocks, users):
         nearer = costs.travel_s(block.users[:, None], block.resources) < farthest_s[block.resources]
         keys.append(block.keys(costs, nearer & (block.cost < np.inf)))
     user, resource = np.divmod(np.concatenate(keys), costs.resource_count)

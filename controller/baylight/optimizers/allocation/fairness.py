@@ -1,18 +1,19 @@
 """Rule (13): nobody waits while a farther waiting user gets a resource that suits them."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from baylight.arrays import Floats, Indices
-from baylight.optimizers.allocation.arcs import allowed_cost, blocks_of
+from baylight.optimizers.allocation.arcs import Block, allowed_cost, blocks_of, rows_of
 from baylight.optimizers.allocation.costs import NOWHERE, Costs
 
 
-def cutoffs_s(costs: Costs, left: Indices) -> Floats:
-    """How far away each resource's waiting users may be, if the users `left` get nothing."""
+def cutoffs_s(costs: Costs, left: Iterable[Block]) -> Floats:
+    """How far away each resource's waiting users may be, if those in `left` get nothing."""
     cutoff_s = np.full(costs.resource_count, np.inf)
-    for block in blocks_of(costs, left):
+    for block in left:
         travel_s = costs.travel_s(block.users[:, None], block.resources)
         nearest_s = travel_s.min(axis=0, where=block.cost < np.inf, initial=np.inf)
         cutoff_s[block.resources] = np.minimum(cutoff_s[block.resources], nearest_s)
@@ -21,11 +22,11 @@ def cutoffs_s(costs: Costs, left: Indices) -> Floats:
 
 def is_fair(costs: Costs, given: Indices) -> bool:
     winners = np.flatnonzero(costs.waiting & (given != NOWHERE))
-    cutoff_s = cutoffs_s(costs, np.flatnonzero(given == NOWHERE))
+    cutoff_s = cutoffs_s(costs, blocks_of(costs, np.flatnonzero(given == NOWHERE)))
     return bool((costs.travel_s(winners, given[winners]) <= cutoff_s[given[winners]]).all())
 
 
-def make_fair(costs: Costs, given: Indices) -> Indices:
+def make_fair(costs: Costs, blocks: Sequence[Block], given: Indices) -> Indices:
     """Let each user with nothing take a free space, or that of a farther user, who then does too.
 
     This ends, since a space only ever passes to a nearer user. Holders are left as they are.
@@ -41,7 +42,7 @@ def make_fair(costs: Costs, given: Indices) -> Indices:
     np.maximum.at(open_s, given[winners], won_s)
 
     queue: list[int] = []
-    for block in blocks_of(costs, np.flatnonzero(given == NOWHERE)):
+    for block in rows_of(blocks, given == NOWHERE):
         nearer = costs.travel_s(block.users[:, None], block.resources) < open_s[block.resources]
         queue += block.users[(nearer & (block.cost < np.inf)).any(axis=1)].tolist()
     everywhere = np.arange(costs.resource_count)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baylight.arrays import Floats, Indices
+from baylight.arrays import Flags, Floats, Indices
 from baylight.optimizers.allocation.arcs import WAITING_COST, Block, blocks_of
 from baylight.optimizers.allocation.claims import Claims
 from baylight.optimizers.allocation.costs import Costs
+from baylight.optimizers.allocation.tolls import Tolls
 
 # A pair that is this close to a user's best choice may yet become it.
 NEAR_MISS = 0.02
@@ -49,34 +50,33 @@ class Market:
         claimed = np.bincount(prices.claims.user, prices.of_claim, costs.user_count)
         waiting = np.where(costs.waiting, WAITING_COST + claimed, np.inf)
         least = waiting.copy()
-        for block, priced in self._priced(prices):
+        for block, priced in self._priced(prices, waiting + NEAR_MISS):
             most = np.minimum(_few_best(priced), waiting[block.users] + NEAR_MISS)
             keys.append(block.keys(costs, priced <= most[:, None]))
             least[block.users] = np.minimum(least[block.users], priced.min(axis=1))
         bound = least.sum() - prices.of_space @ costs.spaces - prices.of_claim.sum()
         return Quote(prices, waiting, least, float(bound), np.concatenate(keys))
 
-    def within(self, quote: Quote, objective: float) -> tuple[Indices, Indices]:
-        """The keys of the pairs, and the users who may wait, in any plan as good as this."""
+    def within(self, quote: Quote, objective: float) -> tuple[Indices, Flags]:
+        """The keys of the pairs, and which users may wait, in any plan as good as this."""
         most = quote.least + (objective - quote.bound + _ROUNDING)
         keys = [
             block.keys(self._costs, priced <= most[block.users, None])
-            for block, priced in self._priced(quote.prices)
+            for block, priced in self._priced(quote.prices, most)
         ]
-        return np.concatenate([quote.shortlist[:0], *keys]), np.flatnonzero(quote.waiting <= most)
+        return np.concatenate([quote.shortlist[:0], *keys]), quote.waiting <= most
 
-    def _priced(self, prices: Prices) -> Iterator[tuple[Block, Floats]]:
-        binding = np.flatnonzero(prices.of_claim > 0)
-        binding = binding[np.argsort(prices.claims.resource[binding], kind="stable")]
-        claimed = prices.claims.resource[binding]
+    def _priced(self, prices: Prices, most: Floats) -> Iterator[tuple[Block, Floats]]:
+        """A pair that costs its user more than `most` without the claims is left without them."""
+        costs = self._costs
+        tolls = Tolls(costs, prices.claims, prices.of_claim)
+        most = np.where(costs.waiting, most, -np.inf)
         for block in self.blocks:
             priced = block.cost + prices.of_space[block.resources]
-            columns = np.searchsorted(block.resources[:-1], claimed)
-            if (inside := block.resources[columns] == claimed).any():
-                rows = binding[inside]
-                weights = prices.claims[rows].weights(self._costs, block.users[:, None])
-                columns, first = np.unique(columns[inside], return_index=True)
-                priced[:, columns] += np.add.reduceat(weights * prices.of_claim[rows], first, 1)
+            if (claimed := tolls.claimed[block.resources]).any():
+                # By resource, so that the searches for one lie together.
+                column, row = np.nonzero(((priced <= most[block.users, None]) & claimed).T)
+                priced[row, column] += tolls.of(block.users[row], block.resources[column])
             yield block, priced
 
 

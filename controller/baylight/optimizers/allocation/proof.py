@@ -30,17 +30,17 @@ def close_gap(search: Search, gap: float) -> None:
         search.narrow()
     if len(keys) > min(_MOST_ARCS, _MOST_ARCS_A_SECOND * watch.left_s):
         return
-    arcs = Arcs.of(costs, keys, plan_keys(costs, search.given))
-    claims = nearest_claims(costs, arcs, may_wait) + relaxation.best.prices.claims
+    arcs, blocks = Arcs.of(costs, keys, plan_keys(costs, search.given)), relaxation.market.blocks
+    claims = nearest_claims(costs, blocks, arcs, may_wait) + relaxation.best.prices.claims
     while not search.within(gap) and not watch.expired:
         claims = claims[claims.distinct()]
-        outcome = _solve(search, arcs, claims, np.isin(np.arange(costs.user_count), may_wait), gap)
+        outcome = _solve(search, arcs, claims, may_wait, gap)
         search.bound = max(search.bound, min(outcome.bound, search.objective))
         if outcome.values is None:
             return
         share, waiting = np.split(outcome.values.round(), [len(arcs.key)])
         search.consider(given_by(costs, arcs, share > 0))
-        if not len(broken := broken_claims(costs, arcs, share, waiting)):
+        if not len(broken := broken_claims(costs, blocks, arcs, share, waiting)):
             return
         claims += broken
 

@@ -57,7 +57,7 @@ class Relaxation:
 
     def _renew_claims(self) -> None:
         prices, binding = self._prices, self._prices.of_claim > 0
-        new = broken_claims(self._costs, self.arcs, self.share, self.waiting)
+        new = broken_claims(self._costs, self.market.blocks, self.arcs, self.share, self.waiting)
         self.disputed = len(np.unique(new.resource))
         claims = prices.claims[binding] + new
         of_claim = np.r_[prices.of_claim[binding], np.zeros(len(new))]

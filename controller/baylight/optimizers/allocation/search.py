@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from baylight.arrays import Flags, Indices
-from baylight.optimizers.allocation.arcs import WAITING_COST, Arcs, plan_cost, plan_keys
+from baylight.optimizers.allocation.arcs import WAITING_COST, Arcs, plan_cost, plan_keys, rows_of
 from baylight.optimizers.allocation.costs import NOWHERE, Costs
 from baylight.optimizers.allocation.fairness import cutoffs_s, make_fair
 from baylight.optimizers.allocation.matching import match
@@ -52,7 +52,7 @@ class Search:
 
     def consider(self, given: Indices) -> Indices:
         """Make a matching fair, and keep it if it is the best yet."""
-        given = make_fair(self.costs, given)
+        given = make_fair(self.costs, self.relaxation.market.blocks, given)
         if (objective := plan_cost(self.costs, given)) < self.objective:
             self.given, self.objective = given, objective
         return given
@@ -92,7 +92,7 @@ class Search:
 
     def _plan(self, arcs: Arcs, may_wait: Flags) -> Indices:
         """Match so that (13) holds if nobody else is left waiting, and mend it if someone is."""
-        cutoff_s = cutoffs_s(self.costs, np.flatnonzero(may_wait))
+        cutoff_s = cutoffs_s(self.costs, rows_of(self.relaxation.market.blocks, may_wait))
         usable = ~self.costs.waiting[arcs.user] | (arcs.travel_s <= cutoff_s[arcs.resource])
         waiting_cost = np.where(may_wait, WAITING_COST, _OVERLOOKED_COST)
         return self.consider(match(self.costs, arcs, usable, waiting_cost))

@@ -20,6 +20,7 @@ def next_command(said):
     return shlex.split(said.partition("Next:\n  baylight ")[2].splitlines()[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", EXAMPLES)
 def test_the_command_that_an_example_suggests_runs_with_no_warning(kind):
     status, said, _ = baylight("example", kind)

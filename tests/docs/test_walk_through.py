@@ -5,6 +5,8 @@ import os
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -22,21 +24,27 @@ def test_a_policy_is_added_as_the_page_says(tmp_path):
         .partition("## A walk-through")[2]
     )
     file = re.search(r"`controller/(\S+\.py)`", page)[1]
-    change, commands, *_ = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    change, commands, tests = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
     source = tmp_path / "source"
     shutil.copytree(ROOT / "controller", source)
     with (source / file).open("a", encoding="utf-8") as policies:
         policies.write(change)
 
+    on_the_copy = os.environ | {"PYTHONPATH": str(source)}
     for line in commands.replace("\\\n", "").splitlines():
         _, *words = shlex.split(line)
-        result = baylight(*words, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(source)})
+        result = baylight(*words, cwd=tmp_path, env=on_the_copy)
         assert result.returncode == 0, result.stderr
 
     with (tmp_path / "study.csv").open() as sheet:
         filled = {row["policy"]: int(row["fulfilled"]) for row in csv.DictReader(sheet)}
     assert filled["smallest"] > filled["llf"]
     assert "smallest serves the smallest need first" in (tmp_path / "study.html").read_text("utf-8")
+
+    # pytest also fails if it finds no test for the new name.
+    command = [sys.executable, "-m", "pytest", *shlex.split(tests)[1:]]
+    result = subprocess.run(command, cwd=ROOT, env=on_the_copy, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
 
 
 @pytest.mark.parametrize(

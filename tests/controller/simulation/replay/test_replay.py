@@ -126,7 +126,7 @@ def test_a_tapering_battery_gets_its_promise_though_waiting_is_cheaper(tmp_path)
 
 @pytest.mark.parametrize("policy", ONLINE)
 def test_power_that_an_early_leaver_frees_goes_to_the_next_car(policy):
-    cars = session(8, 9, 20, says=(11, 20)), session(8, 11, 14, says=(15, 14))
+    cars = session(8, 9, 20, says=(11, 20)), session(8, 11, 14, says=(15, 21))
     figures = run(study(cars, 7, knowledge="stated"), policy).figures
     assert figures.delivered_kwh == pytest.approx(21)
 

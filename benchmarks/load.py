@@ -2,8 +2,8 @@
 watching, all on one machine and one disk. Nodes are only their messages, heartbeats
 included, and there are no chargers or requests. Each change is timed from its node's report to
 the consoles of its lot, which is after it is on the gateway's disk and on the controller's. The
-baseline is the broker's bare round trip at the same moments. The rate rises until the 99th
-percentile passes a second.
+baselines, taken at the same moments, are the broker's bare round trip and a bare flush of that
+disk. The rate rises until the 99th percentile passes a second.
 """
 
 import argparse
@@ -33,13 +33,15 @@ class Run:
     """Negative if any were stored twice."""
     median_ms: float
     p99_ms: float
-    broker_p99_ms: float
+    bare_p99_ms: list[float]
+    """The broker's, and the disk's."""
     cpu_percent: dict[str, float]
 
     def cells(self) -> list[str]:
         whole = self.rate, self.lost, self.median_ms, self.p99_ms
         shares = (f"{share:.0f} %" for share in self.cpu_percent.values())
-        return [*(f"{each:,.0f}" for each in whole), f"{self.broker_p99_ms:.1f}", *shares]
+        bare = (f"{each:.1f}" for each in self.bare_p99_ms)
+        return [*(f"{each:,.0f}" for each in whole), *bare, *shares]
 
 
 def sent_and_stored(city: City) -> np.ndarray:
@@ -50,17 +52,17 @@ def sent_and_stored(city: City) -> np.ndarray:
 
 async def run_at(city: City, rate: int, seconds: float) -> Run:
     counts, cpu_s = sent_and_stored(city), city.cpu_s()
-    city.delays_ms, city.round_trips_ms, city.rate = [], [], rate
+    city.delays_ms, city.round_trips_ms, city.flushes_ms, city.rate = [], [], [], rate
     await asyncio.sleep(seconds)
     city.rate = 0
     shares = {name: 100 * (now - cpu_s[name]) / seconds for name, now in city.cpu_s().items()}
-    broker_ms = np.percentile(city.round_trips_ms, 99)
+    bare_ms = [np.percentile(each, 99) for each in (city.round_trips_ms, city.flushes_ms)]
     await asyncio.sleep(1)
     await until(city.consoles_agree, "the consoles to catch up", 90)
     await asyncio.sleep(0.5)  # A console may be ahead of the last commit.
     sent, stored = sent_and_stored(city) - counts
     return Run(
-        sent / seconds, sent - stored, *np.percentile(city.delays_ms, [50, 99]), broker_ms, shares
+        sent / seconds, sent - stored, *np.percentile(city.delays_ms, [50, 99]), bare_ms, shares
     )
 
 
@@ -76,7 +78,7 @@ async def measure(options: argparse.Namespace) -> list[Figure]:
             if runs[rate].p99_ms > SATURATED_MS:
                 break
         memory = city.resident_mb()
-    header = "changes/s", "lost", "median", "99th", "broker's 99th", *memory
+    header = "changes/s", "lost", "median", "99th", "broker's 99th", "disk's 99th", *memory
     aimed = runs.get(AIMED_RATE)
     return [
         Table("Milliseconds, and shares of a core", header, (run.cells() for run in runs.values())),

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import itertools
 import json
+import os
 import random
 import tempfile
 import time
@@ -63,6 +64,7 @@ class City:
         self.seen: defaultdict[int, dict[str, str]] = defaultdict(dict)
         self.delays_ms: list[float] = []
         self.round_trips_ms: list[float] = []
+        self.flushes_ms: list[float] = []
         self.rate = 0.0
 
     def parts(self) -> dict[str, list[psutil.Process]]:
@@ -123,6 +125,19 @@ class City:
             self.round_trips_ms.append(1000 * (time.monotonic() - sent_at))
             await asyncio.sleep(0.02)
 
+    async def time_the_disk(self) -> None:
+        def flush_ms() -> float:
+            began = time.monotonic()
+            os.pwrite(file.fileno(), bytes(4096), 0)
+            os.fsync(file.fileno())
+            return 1000 * (time.monotonic() - began)
+
+        with tempfile.TemporaryFile(dir=self.data_dir.parent) as file:
+            while True:
+                took_ms = await asyncio.to_thread(flush_ms)
+                self.flushes_ms.append(took_ms)
+                await asyncio.sleep(0.1)
+
     async def watch(self, console: int, lot: Lot, token: str) -> None:
         reader, writer = await asyncio.open_connection(
             "127.0.0.1", self.site.controller.port, limit=2**24
@@ -174,7 +189,8 @@ async def running_city(lots: int, spaces: int, consoles: int) -> AsyncIterator[C
         await until(city.has_started, "the controller", 120)
         token = (city.data_dir / "operator.token").read_text()
         watched = zip(range(consoles), itertools.cycle(site.lots))
-        work = city.play_nodes(), city.time_the_broker(), *(city.watch(*x, token) for x in watched)
+        work = [city.play_nodes(), city.time_the_broker(), city.time_the_disk()]
+        work += [city.watch(*each, token) for each in watched]
         async with asyncio.TaskGroup() as group:
             tasks = [group.create_task(each) for each in work]
             await until(lambda: len(city.seen) == consoles and city.consoles_agree(), "all", 120)

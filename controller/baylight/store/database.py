@@ -11,7 +11,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from sqlalchemy import Connection, Delete, Executable, Select, Table, Text, Update, update
+from sqlalchemy import (
+    Connection,
+    Delete,
+    Executable,
+    Select,
+    Table,
+    Text,
+    Update,
+    bindparam,
+    update,
+)
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import DatabaseError, SQLAlchemyError
 
@@ -29,6 +39,12 @@ _RECEIPT = _document.on_conflict_do_update(
     set_={"body": _document.excluded.body},
     where=tables.documents.c.body.cast(Text) != _document.excluded.body.cast(Text),
 ).returning(tables.documents.c.kind)
+_lease = tables.leases.c
+_LEASE = (
+    update(tables.leases)
+    .where(_lease.name == bindparam("region"), _lease.term == bindparam("ours"))
+    .values(term=_lease.term)
+)
 
 
 class Deposed(SQLAlchemyError):
@@ -130,11 +146,8 @@ class Database:
         with self.engine.begin() as connection:
             if self.term:
                 # This locks the lease, so a takeover sees either all of this commit or none.
-                lease = tables.leases.c
-                ours = update(tables.leases).where(
-                    lease.name == self.region, lease.term == self.term
-                )
-                if not connection.execute(ours.values(term=self.term)).rowcount:
+                ours = {"region": self.region, "ours": self.term}
+                if not connection.execute(_LEASE, ours).rowcount:
                     raise Deposed("another controller has taken over")
             yield connection
 

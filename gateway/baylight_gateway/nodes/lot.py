@@ -23,7 +23,7 @@ from baylight_gateway.uplink.recorder import Recorder
 
 TICK_S = 0.5
 GATHER_S = 0.04
-"""After a commit, so that a busy lot's changes share the next."""
+"""From the start of one commit to the next, so that a busy lot's changes share them."""
 SILENT_HEARTBEATS, SILENT_SLACK_S = 2, 3.0
 COMMAND_S = 8.0
 
@@ -160,10 +160,12 @@ class LotNodes:
             self._unsaved.set()
 
     async def _keep_saving(self) -> None:
+        loop = asyncio.get_running_loop()
         while True:
             await self._unsaved.wait()
             self._unsaved.clear()
+            due_at = loop.time() + GATHER_S
             if not await self.save():
                 self._unsaved.set()
                 await asyncio.sleep(1)
-            await asyncio.sleep(GATHER_S)
+            await asyncio.sleep(due_at - loop.time())

@@ -22,6 +22,8 @@ MESSAGES_PER_S = 20
 """Beside its heartbeats. No loop or driver changes a space this fast."""
 SHUN_S = 30.0
 """How long the broker is told to keep a flooder's messages, which would crowd out the others'."""
+GATHER_S, LARGE_LOT = 0.05, 1000
+"""Waking for a report costs more than reading it, so a large lot's are read many at a time."""
 
 
 class _Allowance:
@@ -71,6 +73,7 @@ class Wireless:
             subscriptions=[node_topics.up(lot.id, "+", "+")],
             on_message=self.receive,
             on_change=self._link_changed,
+            gather_s=GATHER_S * min(1, len(spaces) / LARGE_LOT) ** 2,
         )
 
     async def run(self) -> None:

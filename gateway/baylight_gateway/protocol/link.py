@@ -45,8 +45,11 @@ class Link:
         on_message: Callable[[str, bytes], None] = lambda topic, payload: None,
         on_change: Callable[[bool], None] = lambda connected: None,
         will: tuple[str, bytes] | None = None,
+        gather_s: float = 0,
     ) -> None:
-        self.connected = False
+        """While messages keep coming, they are read only every `gather_s`, many at a time."""
+        self.connected, self._gather_s = False, gather_s
+        self._rest: asyncio.TimerHandle | None = None
         self._broker = broker
         self._subscriptions = [(topic, 0) for topic in subscriptions]
         self._on_message = on_message
@@ -145,22 +148,37 @@ class Link:
         if self._watched is not None:
             self._loop.remove_reader(self._watched)
             self._loop.remove_writer(self._watched)
-            self._watched = None
+            if self._rest is not None:
+                self._rest.cancel()
+            self._watched = self._rest = None
             self._loop.call_soon(self._changed, False)
             self._closed.set()
 
     def _read(self) -> None:
-        for _ in range(MESSAGES_A_TURN):
-            if self._watched is None:
-                return
+        count = 0
+        while count < MESSAGES_A_TURN and self._watched is not None:
             self._has_heard = False
             self._client.loop_read()
             if not self._has_heard:
                 break
+            count += 1
         self._write_when_able()
         # What TLS has decrypted already does not make the socket readable.
         if isinstance(connection := self._client.socket(), ssl.SSLSocket) and connection.pending():
-            self._loop.call_soon(self._read)
+            self._read_again(0)
+        else:
+            is_resting = self._gather_s and 0 < count < MESSAGES_A_TURN
+            self._read_again(self._gather_s if is_resting else None)
+
+    def _read_again(self, after_s: float | None) -> None:
+        """None is for when the socket is next readable."""
+        if self._watched is None:
+            return
+        if self._rest is None and after_s is not None:
+            self._loop.remove_reader(self._watched)
+        elif self._rest is not None and after_s is None:
+            self._loop.add_reader(self._watched, self._read)
+        self._rest = None if after_s is None else self._loop.call_later(after_s, self._read)
 
     def _write_when_able(self) -> None:
         """Paho writes at once, and leaves only what the socket would not take."""

@@ -44,15 +44,30 @@ def broker_with_tls(folder, named="127.0.0.1"):
         yield Broker(port=running.port, ca_file=folder / "ca.crt")
 
 
-async def test_a_burst_larger_than_the_socket_takes_arrives_whole_and_in_order(tmp_path):
+@pytest.mark.parametrize("gather_s", [0, 0.01])
+async def test_a_burst_larger_than_the_socket_takes_arrives_whole_and_in_order(tmp_path, gather_s):
     sent = [bytes([n]) * size for n, size in enumerate([10, 3_000_000, 1, 20_000] * 4 + [5] * 200)]
     with broker_with_tls(tmp_path) as broker:
-        async with started(broker) as (link, heard, _):
+        async with started(broker, gather_s=gather_s) as (link, heard, _):
             await until(lambda: link.connected)
             for payload in sent:
                 link.publish("talk", payload)
             await until(lambda: len(heard) == len(sent))
     assert heard == sent
+
+
+async def test_the_first_message_is_read_at_once_and_the_next_are_gathered(mosquitto):
+    broker = Broker(port=mosquitto.port)
+    async with started(broker, "other") as (other, echoes, _), started(broker, gather_s=1) as ours:
+        link, heard, _ = ours
+        await until(lambda: link.connected and other.connected)
+        other.publish("talk", b"1")
+        await until(lambda: heard)
+        other.publish("talk", b"2")
+        other.publish("talk", b"3")
+        await until(lambda: len(echoes) == 3)
+        assert heard == [b"1"]
+        await until(lambda: len(heard) == 3)
 
 
 async def test_it_comes_back_with_its_broker_and_says_its_will_on_leaving(mosquitto, monkeypatch):

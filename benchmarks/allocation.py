@@ -68,6 +68,7 @@ def at_size(limit_s: float | None) -> Iterator[Figure]:
         rows.append((name, *large.cells, times(large.cpu_s / small.cpu_s), f"{small.mb:.0f}"))
         yield Target(f"{name}: time", large.plan.seconds, "s", at_most=3)
         yield Target(f"{name}: memory", large.mb, "MB", at_most=1000)
+        yield Target(f"{name}: gap", 100 * large.plan.gap, "%", at_most=1)
     dense = {name: alone(fast, draw, limit_s) for name, draw in DENSE.items()}
     rows += [(name, *run.cells, "", "") for name, run in dense.items()]
     yield Table(

@@ -11,8 +11,16 @@ from .reporting import Unavailable, shared
 P = TypeVar("P")
 
 
+def existing_file(name: str) -> Path:
+    if not Path(name).is_file():
+        raise argparse.ArgumentTypeError(f"there is no file {name}")
+    return Path(name)
+
+
 def add_case_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", type=Path, help="in place of the reference cases")
+    parser.add_argument(
+        "files", nargs="*", type=existing_file, help="in place of the reference cases"
+    )
     parser.add_argument("--drawn", action="store_true", help="random problems in their place")
 
 

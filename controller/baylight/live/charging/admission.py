@@ -22,6 +22,7 @@ from baylight_gateway.site.charging import Charging
 
 MARGIN = 0.999
 """Promises stay just inside the limits, so that rounding cannot break one."""
+BELIEVED_SHARE = 0.9
 SLOWEST_KWH = 3.0
 COMMON_THREE_PHASE_KW = 11.0
 
@@ -90,18 +91,21 @@ class Admission:
     def _most_kwh(
         self, lot: LotAhead, crowd: Crowd, car: PluggedCar, outlet: Outlet, least_kwh: float
     ) -> float:
-        """What the battery's slow end leaves to promise, whatever room there is."""
-        if not outlet.min_kw:
-            return math.inf
-        by = car.leave_at or lot.now
-        # It may be full sooner than its driver thinks, and so slow down within the promise.
-        stay_h = (by - max(car.arrived_at, lot.now)) / HOUR_S
-        most_kwh = max(least_kwh, fills_kwh(stay_h, outlet.max_kw))
-        if self._settings.objective == "energy" and crowd.crowded[lot.periods.starts < by].any():
-            # A car that is held to its slow end wastes the hours after the rush.
-            likely_kwh = self._habits.likely_kwh(car)
-            fast_kwh = max(likely_kwh - SLOWEST_KWH, likely_kwh / 2)
-            most_kwh = min(most_kwh, max(fast_kwh - car.delivered_kwh, 0))
+        """What may be promised to this car, whatever room there is."""
+        by, most_kwh = car.leave_at or lot.now, math.inf
+        if outlet.min_kw:
+            # It may be full sooner than its driver thinks, and so slow down within the promise.
+            stay_h = (by - max(car.arrived_at, lot.now)) / HOUR_S
+            most_kwh = max(least_kwh, fills_kwh(stay_h, outlet.max_kw))
+        if crowd.crowded[lot.periods.starts < by].any():
+            # What is booked for a car that will not need it by then takes the rush from others.
+            asked_kwh, due_kwh = car.need_kwh or 0, self._habits.due_kwh(car, by)
+            if due_kwh > BELIEVED_SHARE * asked_kwh:
+                due_kwh = asked_kwh
+            if self._settings.objective == "energy" and outlet.min_kw:
+                # A car that is held to its slow end wastes the hours after the rush.
+                due_kwh = max(due_kwh - SLOWEST_KWH, due_kwh / 2)
+            most_kwh = min(most_kwh, max(due_kwh - car.delivered_kwh, 0))
         return most_kwh
 
     def _problem(

@@ -69,10 +69,12 @@ class Habits:
         late_h = late_h[~np.isnan(late_h)]
         return 1 - float((np.abs(late_h) > PUNCTUAL_H).sum()) / (len(late_h) + FEWEST_SESSIONS)
 
-    def likely_kwh(self, car: PluggedCar) -> float:
-        """Over the whole session."""
-        _, need_kwh, weight = self._guess(car)
-        return float(np.average(need_kwh, weights=weight))
+    def due_kwh(self, car: PluggedCar, by: float) -> float:
+        """What the car would have by then, if its likely need were spread over its likely stay."""
+        leave_at, need_kwh, weight = self._guess(car)
+        late_s, need = np.average([np.maximum(leave_at - by, 0), need_kwh], axis=1, weights=weight)
+        stay_s = max(by - car.arrived_at, 1)
+        return float(need * stay_s / (stay_s + late_s))
 
     def least_left_kwh(self, cars: Sequence[PluggedCar]) -> Floats:
         """What each would still need if its driver overstated as much as one in ten lately did."""

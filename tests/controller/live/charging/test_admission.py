@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from baylight.live.charging import Promise
+from baylight.live.charging import PastSession, Promise
 from tests.support.charging import HourlyMarket, at, car, kwh_by_hour, now_kw, planner
 
 
@@ -71,6 +71,21 @@ def test_for_most_energy_a_crowded_lot_does_not_promise_the_slow_end(objective, 
     crowd = [car(str(i), 16, 40, promise=Promise(0, at(16), 40)) for i in range(others)]
     lot = planner(ideal=False, objective=objective)
     assert lot.quote(at(8), crowd, leave_at=at(16), need_kwh=10) == pytest.approx(kwh, abs=0.11)
+
+
+@pytest.mark.parametrize(
+    ("took_kwh", "left", "others", "kwh"),
+    [(12, 12, 2, 12), (6, 12, 2, 6), (12, 16, 2, 6), (6, 16, 0, 12)],
+)
+def test_a_crowded_lot_promises_what_such_drivers_turn_out_to_need(took_kwh, left, others, kwh):
+    lot = planner(12, promise_share=1)
+    weeks_ago = [-24 * day for day in range(35, 50)]
+    lot.learn(
+        PastSession(at(h + 8), at(h + left), took_kwh, None, None, at(h + 12), 12)
+        for h in weeks_ago
+    )
+    crowd = [car(str(i), 12, 40, promise=Promise(0, at(12), 40)) for i in range(others)]
+    assert lot.quote(at(8), crowd, leave_at=at(12), need_kwh=12) == pytest.approx(kwh, abs=0.11)
 
 
 def test_a_paused_car_gets_nothing_and_raises_no_alarm():

@@ -47,7 +47,7 @@ def under_loss(files: list[Path], broker: str, options: argparse.Namespace) -> I
             plan = rehearse(kind, file, loss, broker, options.limit_s)
             traffic, seconds = plan.pop("traffic"), plan.pop("seconds")
             first = first or plan
-            changed += plan != first
+            changed += plan != first or seconds >= options.limit_s
             rows.append(
                 (
                     *(file.stem, f"{100 * loss:.0f}"),
@@ -63,7 +63,8 @@ def under_loss(files: list[Path], broker: str, options: argparse.Namespace) -> I
         f"Plans changed by a loss of up to {100 * max(options.loss):.0f} % of messages, "
         f"in {options.limit_s:g} s"
     )
-    yield Target(claim, changed, at_most=0)
+    if len(options.loss) > 1:
+        yield Target(claim, changed, at_most=0)
 
 
 def measure(options: argparse.Namespace) -> Iterator[Figure]:

@@ -146,5 +146,6 @@ def _scaled(setup: Setup, vehicles: int) -> int:
 def _measure(problem: Problem, method: str) -> tuple[float, float, float, float]:
     started = time.process_time()
     plan = solve(problem, method)
-    gap = abs(plan.objective - plan.bound) / max(plan.objective, plan.bound, 1e-9)
+    # A share of nothing would swamp the mean.
+    gap = plan.gap if plan.objective else float(plan.bound > 0)
     return plan.objective, gap, time.process_time() - started, len(plan.left_out)

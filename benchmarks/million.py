@@ -8,7 +8,8 @@ figures are for a busy hour that holds 15 % of them.
   minutes away. Those who have come since the last decision are waiting, and the rest hold a space.
 - *Drivers' calls* are a reading a second and a position every ten. They are made in memory, and
   the client's time stands in for that of HTTP.
-- *Charging* is one plan for 120 cars, made every 30 s and at each arrival and departure.
+- *Charging plans* are for 120 cars a lot, made every 30 s and at each arrival and departure.
+- *Chargers' news* is each cycle's status, and each meter reading in a commit of its own.
 - The database is SQLite, as full as the default `[history]` lets it get. Only sessions add to it.
 
 No more than one region was run, so what regions share, PostgreSQL and the network, is not timed.
@@ -30,10 +31,11 @@ from baylight.live.reports import SETTLED_DAYS
 from baylight.live.reservations import Decision, Wishes
 from baylight.optimizers.allocation import solve
 from baylight.store.database import Database
+from baylight_gateway.chargers.ledger import RECORD_EVERY_LOT_S
 from baylight_gateway.protocol import topics
-from baylight_gateway.protocol.events import SessionStarted
+from baylight_gateway.protocol.events import SessionMetered, SessionStarted
 from baylight_gateway.protocol.link import Link
-from baylight_gateway.protocol.status import OutletStatus
+from baylight_gateway.protocol.status import OutletStatus, Status
 from harness import Figure, Table, report
 from harness.figures import number
 from tests.support import history
@@ -80,10 +82,9 @@ async def lights() -> Costs:
         "controllers' cores: lights": cores["controller"],
         "controllers' memory with no requests or plans, GB": memory["controller"] / 1000,
         "gateways": LOTS,
-        "gateways' cores": cores["gateways"],
-        "brokers' cores, for nodes and uplinks": cores["broker"],
-        "uplinks' messages a second": len(sizes) / CITY_S,
-        "uplinks' Mbit/s": 8e-6 * sum(sizes) / CITY_S,
+        "gateways' cores for lights": cores["gateways"],
+        "brokers' cores for lights": cores["broker"],
+        "uplinks' Mbit/s for lights": 8e-6 * sum(sizes) / CITY_S,
         "changes stored a second": city.rate,
         "written to the database's disk for them, MB/s": written / 1e6 / CITY_S,
     }
@@ -141,7 +142,7 @@ async def drivers(folder: Path) -> Costs:
 async def charging(folder: Path) -> Costs:
     bench, chance = Bench(folder, history.SITE), random.Random(0)
     controller, now, (lot,) = bench.controller, bench.clock.now(), history.SITE.lots
-    outlets = {}
+    outlets = dict.fromkeys(lot.charger_at, OutletStatus(state="available"))
     for space in [*lot.charger_at][:CARS]:
         await bench.tell(SessionStarted(at=now, session=space, space=space, charger="c"))
         leave_at, need_kwh = now + chance.uniform(1, 8) * 3600, chance.uniform(5, 30)
@@ -156,9 +157,23 @@ async def charging(folder: Path) -> Costs:
     await plan()  # The first makes every car's promise, which later ones only keep.
     planning_s = min([await cpu_s(plan) for _ in range(2)])
     assert len(bench.last("plan")["sessions"]) == CARS
+    status = Status(epoch="e", sequence=bench.sequence, outlets=outlets).encode()
+    reading = SessionMetered(at=now, session=next(iter(outlets)), energy_wh=100)
+
+    async def take_status() -> None:
+        controller.gateways.receive(topics.up(lot.id, "status"), status)
+
+    status_s = min([await cpu_s(take_status) for _ in range(5)])
+    reading_s = min([await cpu_s(lambda: bench.tell(reading)) for _ in range(5)])
+    statuses, readings = LOTS / lot.gateway.cycle_s, LOTS * CARS / RECORD_EVERY_LOT_S
     bench.database.close()
     plans_a_second = 1 / REPEAT_S + 2 * history.SESSIONS_A_DAY * BUSY_SHARE_A_SECOND
-    return {"controllers' cores: charging": LOTS * plans_a_second * planning_s}
+    return {
+        "controllers' cores: charging plans": LOTS * plans_a_second * planning_s,
+        "controllers' cores: chargers' news": statuses * status_s + readings * reading_s,
+        "uplinks' Mbit/s for chargers' status": 8e-6 * statuses * len(status),
+        "meter readings stored a second": readings,
+    }
 
 
 def stored(folder: Path) -> Costs:

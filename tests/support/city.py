@@ -93,6 +93,7 @@ class City:
         )
         before, beats, changes = time.monotonic(), 0.0, 0.0
         draining = asyncio.create_task(drain(reader))
+        asyncio.current_task().add_done_callback(lambda _: draining.cancel())
         while not draining.done():
             await asyncio.sleep(TICK_S)
             elapsed_s, before = time.monotonic() - before, time.monotonic()

@@ -106,6 +106,7 @@ class Leader:
     async def _take(self, lease: Lease) -> None:
         asked_at = time.monotonic()
         if (term := await asyncio.to_thread(self._leases.take, lease)) is not None:
+            self.addresses.pop(lease.name, None)
             database = self.database.leased(lease.name, term)
             database.sure_until = asked_at + (self._takeover_s or math.inf)
             self._reigns[lease.name] = _Reign(database, asyncio.create_task(self._lead(database)))

@@ -32,7 +32,8 @@ class Front:
     def __init__(self, leader: Leader, token: str, stopping: Callable[[], bool]) -> None:
         self._leader, self._token, self._stopping = leader, token, stopping
         self._regions = list(leader.site.regions)
-        self._locator, self._forwarder = Locator(leader.site, leader.database), Forwarder()
+        self._locator = Locator(leader.site, leader.database)
+        self._forwarder = Forwarder(lambda region: leader.addresses.get(region))
         self._apps: dict[str, FastAPI] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -100,7 +101,8 @@ class Front:
                 return await here.get(f"http://localhost{path}", params=query, headers=headers)
         if (address := self._leader.addresses.get(region)) is None:
             raise httpx.ConnectError("nobody leads it")
-        return await self._forwarder.client.get(address + path, params=query, headers=headers)
+        asking = self._forwarder.client.get(address + path, params=query, headers=headers)
+        return await self._forwarder.while_leading(region, address, asking)
 
 
 def _unavailable() -> Response:

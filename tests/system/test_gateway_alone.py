@@ -118,6 +118,8 @@ async def test_what_happened_while_the_controller_was_away_arrives_once(tmp_path
             await until(lambda: all(n.online for n in yard.gateway.nodes.health().nodes.values()))
             for _ in range(5):
                 nodes.toggle("A03")
+            nodes.report("A03", uptime_s=77)
+            await until(lambda: yard.gateway.nodes.health().nodes["A03"].uptime_s == 77)
             await yard.plug()
             await yard.expect_amps(26, 6)
             yard.clock.advance(30)

@@ -64,6 +64,7 @@ class Gateway:
                     task.cancel()
         finally:
             await self.chargers.stop()
+            await self.nodes.save()
             await self._recorder.try_to_save()
 
     def on_orders(self, orders: Orders) -> None:

@@ -112,7 +112,11 @@ async def test_it_follows_the_last_plan_across_a_restart_then_shares_by_deadline
             assert not yard.gateway.control.following_plan
 
 
-async def test_what_happened_while_the_controller_was_away_arrives_once(tmp_path, broker_port):
+async def test_what_happened_while_the_controller_was_away_arrives_once(
+    tmp_path, broker_port, monkeypatch
+):
+    # So that the last changes are still waiting for a commit when the gateway is stopped.
+    monkeypatch.setattr("baylight_gateway.nodes.lot.GATHER_S", 3600)
     async with Yard(tmp_path, broker_port) as yard, Nodes(yard.lot) as nodes:
         async with yard.running():
             await until(lambda: all(n.online for n in yard.gateway.nodes.health().nodes.values()))
@@ -125,6 +129,7 @@ async def test_what_happened_while_the_controller_was_away_arrives_once(tmp_path
             yard.clock.advance(30)
             given_wh = yard.sims[0].unplug()
             await yard.sims[0].settled()
+        monkeypatch.undo()
         async with FarEnd(yard.site) as far, yard.running():
             await yard.expect(lambda: far.has_all_up_to(0), "the events")
             await until(lambda: far.presence() == nodes.presence(), "the spaces")

@@ -3,7 +3,7 @@
 from baylight.inputs.fleets.model import Vehicle
 from baylight.inputs.reading import Notes, Unusable
 from baylight.inputs.sheets.moments import Moments
-from baylight.inputs.sheets.rows import Layout, Row, read_rows
+from baylight.inputs.sheets.rows import TEXTS, Layout, Row, read_rows
 from baylight.inputs.tables.table import Table
 from baylight.inputs.values.cells import quoted, yes_or_no
 
@@ -34,7 +34,6 @@ _TIMES = {
     "back_by": r"(back|return|needed|due)( by| at| time)?|(available |free )?until|to|end( time)?",
 }
 _NEEDED = ("lat", "lon", "free_from", "back_by")
-_TEXTS = ("id", "parked_at", "id_tag")
 _LAYOUT = Layout(_HEADERS, _TIMES, needed=[(meaning,) for meaning in _NEEDED])
 
 
@@ -57,7 +56,7 @@ def _vehicle(row: Row) -> Vehicle:
     if missing := [meaning for meaning in needed if meaning not in cells]:
         raise Unusable(f"{missing[0]} is missing")
     free_from, back_by = row.moments.span(cells["free_from"], cells["back_by"])
-    amounts = row.amounts(*(m for m in _HEADERS if m not in (*_TEXTS, "may_discharge")))
+    amounts = row.amounts(*(m for m in _HEADERS if m not in (*TEXTS, "may_discharge")))
     if (may_discharge := yes_or_no(cells.get("may_discharge", ""))) is None:
         raise Unusable(f"may_discharge must be yes or no, not {quoted(cells['may_discharge'])}")
     return Vehicle(

@@ -17,7 +17,7 @@ from baylight_gateway.errors import InputError
 T = TypeVar("T")
 
 _MOST_FAULTS = 5
-_TEXTS = ("id", "parked_at", "id_tag")
+TEXTS = ("id", "parked_at", "id_tag")
 _TIMES = (Holds.CLOCK, Holds.DATE, Holds.RANGE)
 
 
@@ -86,7 +86,7 @@ def read_rows(
     timed = layout.times.keys() & columns.keys()
     times = (cell for meaning in timed for cell in columns[meaning].cells)
     moments = replace(moments, date_order=moments.order_shown_by(times))
-    amounts = {m: column for m, column in columns.items() if m not in (*timed, *_TEXTS)}
+    amounts = {m: column for m, column in columns.items() if m not in (*timed, *TEXTS)}
     numbers = Numbers(amounts, table.separator)
     faults = [str(skip) for skip in table.skipped if skip.reason != "it is a total"]
     entries, seen = [], dict[str, str]()

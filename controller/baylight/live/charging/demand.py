@@ -35,6 +35,11 @@ class Demand:
     load_per_kw: Floats
     """By limit and car."""
 
+    @property
+    def most_kwh(self) -> Floats:
+        """What each car could be given with the lot to itself."""
+        return np.asarray((self.stay_hours * self.later_kw).sum(axis=1))
+
 
 def demand_of(
     lot: LotAhead,

@@ -46,7 +46,7 @@ def worth(
     asked = ordinary if objective == "profit" else 20 * scale + 4 * peak_price
     by_car = np.where(demand.unasked, ordinary / (1 if objective == "profit" else 2), asked)
     if objective == "fulfilled":
-        by_car = by_car * (1 + _chance_to_finish(lot, demand))
+        by_car = by_car * (1 + _chance_to_finish(demand))
     regret = np.maximum(ordinary - price, 0)
     cars = by_car[:, None] - price - (1 - staying) * regret
 
@@ -82,10 +82,9 @@ def _prices(objective: Objective, lot: LotAhead) -> tuple[Floats, Floats]:
     return price, saved * (lot.other_kw < 0)
 
 
-def _chance_to_finish(lot: LotAhead, demand: Demand) -> Floats:
+def _chance_to_finish(demand: Demand) -> Floats:
     """The smaller the need, the more cars the same energy fills. It is the usual relaxation of a
     count, leaving out cars that cannot be filled even alone.
     """
-    most_kwh = (demand.stay_hours * demand.later_kw).sum(axis=1)
-    fillable = demand.left_kwh <= most_kwh + 1e-6
+    fillable = demand.left_kwh <= demand.most_kwh + 1e-6
     return np.asarray(fillable * 20 / np.maximum(demand.left_kwh, 1))

@@ -120,8 +120,7 @@ def _staying(lot: LotAhead, demand: Demand, outcomes: Outcomes) -> Floats:
 
 
 def _within_reach(lot: LotAhead, cars: Sequence[PluggedCar], demand: Demand) -> Floats:
-    most_kwh = (demand.stay_hours * demand.later_kw).sum(axis=1)
-    reach_kwh = np.minimum(demand.left_kwh, most_kwh)
+    reach_kwh = np.minimum(demand.left_kwh, demand.most_kwh)
     return np.where(demand.retried, 0, np.minimum(owed_kwh(lot.now, cars), reach_kwh))
 
 
